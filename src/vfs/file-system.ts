@@ -1,0 +1,244 @@
+/** Access to a tree by path. The mount, scenarios, `export` and the library all come through here. */
+import { KernelError } from '../mm/errors.js'
+import { MAX_LINE_LENGTH } from './line-assembler.js'
+import type { DataFile, Directory, Node, TextFile } from './nodes.js'
+import { type OpenFile, OpenTextFile } from './open-file.js'
+
+/** One operation that may change the machine. Doing the same ones again gives the same machine. */
+export type Change = { readonly path: string } & (
+  | { readonly kind: 'line'; readonly line: string }
+  | { readonly kind: 'write'; readonly offset: number; readonly bytes: Uint8Array }
+  | { readonly kind: 'read'; readonly offset: number; readonly length: number }
+  | { readonly kind: 'truncate'; readonly size: number }
+  | { readonly kind: 'create' | 'remove' }
+)
+
+export interface Observer {
+  /** A change was refused. Called once, for the innermost change if one ran another. */
+  refused?(change: Change, error: KernelError): void
+  /** A change from outside has ended, and its caller has not yet been answered. */
+  ended?(change: Change, failed: boolean): void
+}
+
+export interface Stat {
+  readonly isDirectory: boolean
+  /** Permission bits. */
+  readonly mode: number
+  readonly size: number
+}
+
+/** Renderings are kept up to about this many bytes, so that `grep -r` cannot fill the host. */
+const RENDERING_BUDGET = 32 << 20
+
+/** The length given for a file that only a read may render: enough for any number. */
+const UNRENDERED_SIZE = 4096
+
+export class FileSystem {
+  private readonly observers: Observer[] = []
+  private readonly renderings = new Map<string, Uint8Array>()
+  private renderedBytes = 0
+  private depth = 0
+  private lastRefusal: KernelError | undefined
+
+  constructor(private readonly root: Directory) {}
+
+  observe(observer: Observer): void {
+    this.observers.push(observer)
+  }
+
+  /** Forgets every rendering. Whoever changes the machine other than through here must call it. */
+  invalidate(): void {
+    if (this.renderings.size > 0) this.renderings.clear()
+    this.renderedBytes = 0
+  }
+
+  resolve(path: string): Node {
+    let node: Node = this.root
+    for (const name of path.split('/')) {
+      if (name === '' || name === '.') continue
+      if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is below a file`)
+      const child: Node | undefined = node.lookup(name)
+      if (child === undefined) throw new KernelError('ENOENT', `there is no file ${path}`)
+      node = child
+    }
+    return node
+  }
+
+  stat(path: string): Stat {
+    const node = this.resolve(path)
+    if (node.kind === 'directory') {
+      return { isDirectory: true, mode: node.create ? 0o755 : 0o555, size: 0 }
+    }
+    const mode = (canRead(node) ? 0o444 : 0) | (canWrite(node) ? 0o200 : 0)
+    const size = node.kind === 'data' ? node.size() : this.textSize(path, node)
+    return { isDirectory: false, mode, size }
+  }
+
+  list(path: string): string[] {
+    const node = this.resolve(path)
+    if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is not a directory`)
+    return [...node.names()]
+  }
+
+  open(path: string, access: { read: boolean; write: boolean }): OpenFile {
+    const node = this.file(path)
+    if (access.read && !canRead(node)) throw notReadable(path)
+    if (access.write && !canWrite(node)) throw notWritable(path)
+    // Each call finds the node anew, as it may be gone by then.
+    if (node.kind === 'data') {
+      return {
+        read: (target, offset) => this.readAt(path, target, offset),
+        write: (source, offset) => this.writeAt(path, source, offset),
+        size: () => this.dataFile(path).size(),
+        close: () => {},
+      }
+    }
+    return new OpenTextFile({
+      content: () => this.readFile(path),
+      size: () => this.stat(path).size,
+      run: (line) => this.writeLine(path, line),
+      readHasEffect: node.readHasEffect ?? false,
+    })
+  }
+
+  /** The whole content of a file. The caller must not change it. */
+  readFile(path: string): Uint8Array {
+    const node = this.file(path)
+    if (node.kind === 'data') {
+      const bytes = new Uint8Array(node.size())
+      return bytes.subarray(0, this.readAt(path, bytes, 0))
+    }
+    if (!node.readHasEffect) return this.rendering(path, node)
+    return this.change({ kind: 'read', path, offset: 0, length: 0 }, () => render(path, node))
+  }
+
+  /** Gives a text file one line. Blank lines and comments do nothing. */
+  writeLine(path: string, text: string): void {
+    const isTooLong = text.length > MAX_LINE_LENGTH
+    const line = isTooLong ? text.slice(0, MAX_LINE_LENGTH + 1) : text.trim()
+    if (!isTooLong && (line === '' || line.startsWith('#'))) return
+    this.change({ kind: 'line', path, line }, () => {
+      if (isTooLong) {
+        throw new KernelError('E2BIG', `a line has at most ${MAX_LINE_LENGTH} characters; split it`)
+      }
+      const node = this.file(path)
+      if (node.kind === 'data') throw new KernelError('EINVAL', `${path} takes data, not lines`)
+      if (!node.accept) throw notWritable(path)
+      node.accept(line)
+    })
+  }
+
+  readAt(path: string, target: Uint8Array, offset: number): number {
+    const node = this.dataFile(path)
+    if (!node.readHasEffect) return node.readAt(target, offset)
+    const change: Change = { kind: 'read', path, offset, length: target.length }
+    return this.change(change, () => node.readAt(target, offset))
+  }
+
+  writeAt(path: string, bytes: Uint8Array, offset: number): number {
+    return this.change({ kind: 'write', path, offset, bytes }, () => {
+      const node = this.dataFile(path)
+      if (!node.writeAt) throw notWritable(path)
+      return node.writeAt(bytes, offset)
+    })
+  }
+
+  /** Most files have no length to set, and ignore this as a device does. */
+  truncate(path: string, size: number): void {
+    const node = this.file(path)
+    if (!canWrite(node)) throw notWritable(path)
+    if (node.kind === 'data' && node.truncate) {
+      this.change({ kind: 'truncate', path, size }, () => node.truncate?.(size))
+    }
+  }
+
+  create(path: string): void {
+    this.changeEntry('create', path)
+  }
+
+  remove(path: string): void {
+    this.changeEntry('remove', path)
+  }
+
+  private changeEntry(kind: 'create' | 'remove', path: string): void {
+    const cut = path.lastIndexOf('/') + 1
+    this.change({ kind, path }, () => {
+      const parent = this.resolve(path.slice(0, cut))
+      if (parent.kind !== 'directory' || !parent[kind]) {
+        throw new KernelError('EACCES', `cannot ${kind} a file here; check the name with ls`)
+      }
+      parent[kind](path.slice(cut))
+    })
+  }
+
+  private change<T>(change: Change, action: () => T): T {
+    let failed = true
+    this.depth++
+    try {
+      const result = action()
+      failed = false
+      return result
+    } catch (error) {
+      if (error instanceof KernelError && error !== this.lastRefusal) {
+        this.lastRefusal = error
+        for (const observer of this.observers) observer.refused?.(change, error)
+      }
+      throw error
+    } finally {
+      this.invalidate()
+      if (--this.depth === 0)
+        for (const observer of this.observers) observer.ended?.(change, failed)
+    }
+  }
+
+  private textSize(path: string, node: TextFile): number {
+    if (!node.render) return 0
+    if (node.readHasEffect) return UNRENDERED_SIZE
+    return node.size?.() ?? this.rendering(path, node).length
+  }
+
+  private rendering(path: string, node: TextFile): Uint8Array {
+    let bytes = this.renderings.get(path)
+    if (bytes === undefined) {
+      bytes = render(path, node)
+      if (this.renderedBytes > RENDERING_BUDGET) this.invalidate()
+      this.renderings.set(path, bytes)
+      this.renderedBytes += bytes.length
+    }
+    return bytes
+  }
+
+  private file(path: string): TextFile | DataFile {
+    const node = this.resolve(path)
+    if (node.kind === 'directory') throw new KernelError('EISDIR', `${path} is a directory`)
+    return node
+  }
+
+  private dataFile(path: string): DataFile {
+    const node = this.file(path)
+    if (node.kind === 'text') throw new KernelError('EINVAL', `${path} takes lines, not data`)
+    return node
+  }
+}
+
+function render(path: string, node: TextFile): Uint8Array {
+  if (!node.render) throw notReadable(path)
+  const content = node.render()
+  return typeof content === 'string' ? Buffer.from(content) : content
+}
+
+function canRead(file: TextFile | DataFile): boolean {
+  return file.kind === 'data' || file.render !== undefined
+}
+
+function canWrite(file: TextFile | DataFile): boolean {
+  return (file.kind === 'data' ? file.writeAt : file.accept) !== undefined
+}
+
+function notReadable(path: string): KernelError {
+  return new KernelError('EACCES', `${path} can only be written`)
+}
+
+function notWritable(path: string): KernelError {
+  return new KernelError('EACCES', `${path} can only be read`)
+}

@@ -1,0 +1,48 @@
+/** Turns the writes to one open file into whole lines, however the writer cut them. */
+import { TextDecoder } from 'node:util'
+import { encodingOf, LINE_END } from './encoding.js'
+
+export const MAX_LINE_LENGTH = 1 << 20
+
+/** No tool cuts its output into pieces smaller than this, the block size of `dd`. */
+const SMALLEST_PIECE = 512
+
+export class LineAssembler {
+  private decoder: TextDecoder | undefined
+  private unfinished = ''
+  /** The next bytes continue a line whose start was dropped with a failed write. */
+  private skipping = false
+
+  /** `run` throws to refuse a line, and must refuse one longer than `MAX_LINE_LENGTH`. */
+  constructor(private readonly run: (line: string) => void) {}
+
+  write(bytes: Uint8Array): void {
+    if (bytes.length === 0) return
+    const isFirst = this.decoder === undefined
+    this.decoder ??= new TextDecoder(encodingOf(bytes))
+    const lines = this.decoder.decode(bytes, { stream: true }).split(LINE_END)
+
+    // `echo -n` and `sysctl -w` send one short write with no newline, and expect its verdict.
+    if (isFirst && lines.length === 1 && bytes.length < SMALLEST_PIECE) lines.push('')
+
+    if (this.skipping) {
+      if (lines.length === 1) return
+      lines.shift()
+    }
+    lines[0] = this.unfinished + lines[0]
+    const rest = lines.pop() ?? ''
+    this.unfinished = ''
+    this.skipping = rest !== ''
+    for (const line of lines) this.run(line)
+    if (rest.length > MAX_LINE_LENGTH) this.run(rest)
+    this.unfinished = rest
+    this.skipping = false
+  }
+
+  /** Runs a last line that had no newline. */
+  finish(): void {
+    const line = this.unfinished
+    this.unfinished = ''
+    if (line !== '') this.run(line)
+  }
+}
