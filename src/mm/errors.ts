@@ -16,6 +16,7 @@ export type Errno =
   | 'ENOSPC'
   | 'ENOTDIR'
   | 'EPERM'
+  | 'ETXTBSY'
 
 export class KernelError extends Error {
   override readonly name: string = 'KernelError'
@@ -25,5 +26,20 @@ export class KernelError extends Error {
     message: string,
   ) {
     super(message)
+  }
+}
+
+/** Collects what an invariant checker finds broken. */
+export class Findings {
+  readonly problems: string[] = []
+
+  /** Records `problem` unless `holds`. Only the first hundred are kept. */
+  expect(holds: boolean, problem: () => string): void {
+    if (!holds && this.problems.length < 100) this.problems.push(problem())
+  }
+
+  /** Compares a running total with what a walk of the structure counted. */
+  expectCount(what: string, recorded: number, counted: number): void {
+    this.expect(recorded === counted, () => `${what}: recorded ${recorded}, counted ${counted}`)
   }
 }

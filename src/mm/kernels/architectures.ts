@@ -1,0 +1,82 @@
+/** The two kinds of PC that the kernels run on. */
+import { GIB, MIB, PAGE_SIZE, type Pfn, TIB } from '../memory/units.js'
+import { Gfp } from '../page/gfp.js'
+import { ZoneIndex } from '../page/zone.js'
+import type { ProcessShape } from '../reclaim/processes.js'
+import type { VmallocRange } from '../vmalloc/vmalloc.js'
+
+export interface Architecture {
+  readonly name: string
+  readonly longBits: 32 | 64
+  readonly maxMemoryBytes: number
+  /** `sizeof(struct page)` */
+  readonly descriptorBytes: number
+  /** For each zone index: its name, and the PFN at which it ends. It starts where the last ended. */
+  readonly zones: readonly (readonly [name: string, end: Pfn])[]
+  /** RAM beyond this much is moved above 4 GiB, to leave addresses for devices. */
+  readonly maxBytesBelow4G: number
+  highestZone(gfp: number): ZoneIndex
+  /** `lowmemPages` is how many pages the kernel maps directly. */
+  vmallocRange(lowmemPages: number): VmallocRange
+  readonly process: ProcessShape
+}
+
+const pfnOf = (address: number): Pfn => address / PAGE_SIZE
+
+/** Past any machine that kmemfs takes. */
+export const PFN_LIMIT = pfnOf(5 * TIB)
+
+export const x86_64: Architecture = {
+  name: 'x86_64',
+  longBits: 64,
+  maxMemoryBytes: 4 * TIB,
+  descriptorBytes: 64,
+  zones: [
+    ['DMA', pfnOf(16 * MIB)],
+    ['DMA32', pfnOf(4 * GIB)],
+    ['Normal', PFN_LIMIT],
+    ['Movable', PFN_LIMIT],
+  ],
+  maxBytesBelow4G: 3 * GIB,
+
+  highestZone(gfp) {
+    if (gfp & Gfp.Dma) return ZoneIndex.Dma
+    if (gfp & Gfp.Dma32) return ZoneIndex.Dma32
+    return gfp & Gfp.HighMem && gfp & Gfp.Movable ? ZoneIndex.Top : ZoneIndex.Normal
+  },
+
+  vmallocRange: () => ({ start: 0xffffc90000000000n, sizeBytes: 32 * TIB - 1, pagesPerTable: 512 }),
+  process: { stackOrder: 0, stackBlocks: 4, tableEntries: 512, tableLevels: 4 },
+}
+
+const I386_LOWMEM_BYTES = 896 * MIB
+const I386_KERNEL_START = 0xc0000000
+const I386_VMALLOC_END = 0xff7fe000
+
+/** The kernel has 1 GiB of addresses: 896 MiB map low memory, and vmalloc has most of the rest. */
+export const i386: Architecture = {
+  name: 'i686',
+  longBits: 32,
+  maxMemoryBytes: 64 * GIB,
+  descriptorBytes: 32,
+  zones: [
+    ['DMA', pfnOf(16 * MIB)],
+    ['DMA32', pfnOf(16 * MIB)],
+    ['Normal', pfnOf(I386_LOWMEM_BYTES)],
+    ['HighMem', pfnOf(64 * GIB)],
+  ],
+  maxBytesBelow4G: Infinity,
+
+  highestZone(gfp) {
+    return gfp & Gfp.Dma ? ZoneIndex.Dma : gfp & Gfp.HighMem ? ZoneIndex.Top : ZoneIndex.Normal
+  },
+
+  /** It starts at the first multiple of 8 MiB that is 8 MiB past low memory. */
+  vmallocRange(lowmemPages) {
+    const lowmemBytes = Math.min(lowmemPages * PAGE_SIZE, I386_LOWMEM_BYTES)
+    const start = I386_KERNEL_START + (Math.ceil(lowmemBytes / (8 * MIB)) + 1) * 8 * MIB
+    return { start: BigInt(start), sizeBytes: I386_VMALLOC_END - start, pagesPerTable: 1024 }
+  },
+
+  process: { stackOrder: 1, stackBlocks: 1, tableEntries: 1024, tableLevels: 2 },
+}

@@ -1,0 +1,62 @@
+/** Linux 6.1 on x86-64, built with SLAB. */
+import { isPowerOfTwo, MIB } from '../memory/units.js'
+import { FixedPageset } from '../page/fixed-pageset.js'
+import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
+import { StealPages } from '../page/steal-pages.js'
+import { scaledMarks } from '../page/watermark-rules.js'
+import { CacheFlag } from '../slab/cache.js'
+import { slabBuilder } from '../slab/slab-builder.js'
+import { freelistLayout } from '../slab/slab-layout.js'
+import { emptyEachSource } from '../zsmalloc/compaction.js'
+import { twoGroups } from '../zsmalloc/fullness.js'
+import { bestPercentUsed } from '../zsmalloc/geometry.js'
+import { x86_64 } from './architectures.js'
+import type { Kernel } from './kernel.js'
+import { gfpDialect, kmallocCaches, objectCaches } from './linux-6.js'
+
+const generalCaches = kmallocCaches(
+  [32, 64, 96, 128, 192, 256, 512, 1024, 2048, 4096, 8192],
+  (size) => ({
+    alignBytes: isPowerOfTwo(size) ? size : 0,
+    flags: CacheFlag.HwcacheAlign,
+  }),
+)
+
+/** Boot needs this one before the others, for the node structures of caches. */
+const FIRST_CACHE = 'kmalloc-128'
+
+export const linux61: Kernel = {
+  name: 'linux-6.1',
+  release: '6.1.195',
+  architecture: x86_64,
+  gfp: gfpDialect(Gfp.High | Gfp.Atomic | GFP_NOWAIT, GFP_NOWAIT, { __GFP_ATOMIC: Gfp.Atomic }),
+
+  pages: {
+    buddy: { handsOut: 'lower', sparesMergeable: true },
+    watermarks: scaledMarks,
+    grouping: (tunables, machinePages) => new StealPages(tunables, machinePages),
+    pageset: (zone, grouping) => new FixedPageset(zone, grouping),
+  },
+
+  slab: {
+    descriptorCaches: [{ name: 'kmem_cache', sizeBytes: 128, flags: CacheFlag.HwcacheAlign }],
+    generalCaches: generalCaches.toSorted(
+      (a, b) => Number(b.name === FIRST_CACHE) - Number(a.name === FIRST_CACHE),
+    ),
+    maxObjectBytes: 4 * MIB,
+    hasDestructors: false,
+    build: slabBuilder(freelistLayout, { skipsFirstColour: true, destroysAtOnce: false }),
+  },
+
+  zsmalloc: {
+    chainRule: bestPercentUsed,
+    longestChain: 4,
+    compaction: emptyEachSource,
+    oversizeErrno: 'EINVAL',
+    fullness: (almostEmpty = [3, 4]) => twoGroups(almostEmpty),
+    cacheName: (kind) => kind,
+  },
+
+  hasCompaction: true,
+  objects: objectCaches({ task: 2880, mm: 896, vma: 136, anonVma: 96, inode: 568 }),
+}

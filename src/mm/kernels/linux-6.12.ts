@@ -1,0 +1,74 @@
+/** Linux 6.12 on x86-64, with SLUB. */
+import { KernelError } from '../errors.js'
+import { MIB } from '../memory/units.js'
+import { AdaptivePageset } from '../page/adaptive-pageset.js'
+import { ClaimBlocks } from '../page/claim-blocks.js'
+import { Gfp, GFP_NOWAIT, Pass, RESERVE_PASS } from '../page/gfp.js'
+import { highAtomicPass, scaledMarks } from '../page/watermark-rules.js'
+import { CacheFlag } from '../slab/cache.js'
+import { SlubCache } from '../slab/slub-cache.js'
+import { slubGeometry } from '../slab/slub-geometry.js'
+import { fillEachTarget } from '../zsmalloc/compaction.js'
+import { tenBands } from '../zsmalloc/fullness.js'
+import { leastBytesWasted } from '../zsmalloc/geometry.js'
+import { x86_64 } from './architectures.js'
+import type { Kernel } from './kernel.js'
+import { gfpDialect, kmallocCaches, objectCaches } from './linux-6.js'
+
+const KMALLOC_SIZES = [96, 192, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192]
+
+export const linux612: Kernel = {
+  name: 'linux-6.12',
+  release: '6.12.121',
+  architecture: x86_64,
+  gfp: gfpDialect(Gfp.High | GFP_NOWAIT, GFP_NOWAIT | Gfp.NoWarn),
+
+  pages: {
+    buddy: { handsOut: 'lower', sparesMergeable: true },
+    watermarks: {
+      ...scaledMarks,
+      topZoneIsLowmem: false,
+      watchesHighMark: true,
+      reservesFromPagesets: false,
+      firstPass: (gfp, order) => Pass.NoFragment | highAtomicPass(gfp, order),
+      secondPass: (gfp, order) =>
+        scaledMarks.secondPass(gfp & Gfp.High ? gfp | Gfp.Atomic : gfp, order),
+      unusablePages: (zone, pass) => (pass & RESERVE_PASS ? 0 : zone.freeHighAtomicPages()),
+    },
+    grouping: (tunables, machinePages) => new ClaimBlocks(tunables, machinePages),
+    pageset: (zone, grouping) => new AdaptivePageset(zone, grouping),
+  },
+
+  slab: {
+    descriptorCaches: [
+      { name: 'kmem_cache', sizeBytes: 192, flags: CacheFlag.HwcacheAlign },
+      { name: 'kmem_cache_node', sizeBytes: 64, flags: CacheFlag.HwcacheAlign },
+    ],
+    // An object is aligned to the largest power of two that divides its size.
+    generalCaches: kmallocCaches(KMALLOC_SIZES, (size) => ({ alignBytes: size & -size, flags: 0 })),
+    maxObjectBytes: 4 * MIB,
+    hasDestructors: false,
+    build({ pages }, spec) {
+      const geometry = spec.geometry ?? slubGeometry(spec, pages.memory.cpus)
+      return geometry && new SlubCache(pages, spec, geometry)
+    },
+  },
+
+  zsmalloc: {
+    chainRule: leastBytesWasted,
+    longestChain: 8,
+    compaction: fillEachTarget,
+    oversizeErrno: 'ENOSPC',
+    fullness(almostEmpty) {
+      if (almostEmpty === undefined) return tenBands
+      throw new KernelError(
+        'EINVAL',
+        'linux-6.12 has ten fullness bands and no almost_empty; leave it out',
+      )
+    },
+    cacheName: (kind, pool) => `${kind}-${pool}`,
+  },
+
+  hasCompaction: true,
+  objects: objectCaches({ task: 2944, mm: 1216, vma: 152, anonVma: 104, inode: 560 }),
+}

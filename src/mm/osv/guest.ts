@@ -1,0 +1,140 @@
+/**
+ * An OSv guest's `malloc`. A request goes one of three ways:
+ *
+ *     up to 1 KiB   a pool of the next power of two   -> L1 -> L2 -> page ranges
+ *     up to 4 KiB   a whole page                      -> L1 -> L2 -> page ranges
+ *     larger        pages in a row, after a header                -> page ranges
+ */
+import type { Findings } from '../errors.js'
+import {
+  alignUp,
+  arrayOf,
+  divide,
+  log2Up,
+  NONE,
+  PAGE_SIZE,
+  pagesFor,
+  sum,
+} from '../memory/units.js'
+import { L1, L2 } from './page-caches.js'
+import { PageRanges } from './page-ranges.js'
+import { GRAIN_BYTES, GRAINS_PER_PAGE, Pools } from './pools.js'
+
+export type Route = 'pool' | 'page' | 'large'
+
+const MALLOC_ALIGN_BYTES = 16
+const LARGEST_POOL_BYTES = 1024
+const LARGE_HEADER_BYTES = 56
+
+/** In `extents`, for a page handed out whole. */
+const WHOLE_PAGE = -1
+
+export class Guest {
+  readonly ranges: PageRanges
+  readonly l2: L2
+  readonly l1s: readonly L1[]
+  readonly pools: Pools
+  liveObjects = 0
+  wholePages = 0
+  largePages = 0
+  /** For the page that an object starts in: 0 in a pool, or else how many pages it has. */
+  private readonly extents: Int32Array
+
+  constructor(
+    readonly name: string,
+    readonly pages: number,
+    readonly cpus: number,
+  ) {
+    this.ranges = new PageRanges(pages)
+    this.l2 = new L2(this.ranges, cpus)
+    this.l1s = arrayOf(cpus, () => new L1(this.l2))
+    this.pools = new Pools(pages, this.l1s)
+    this.extents = new Int32Array(pages)
+  }
+
+  /** Returns the object's guest address in grains, or NONE. */
+  malloc(sizeBytes: number, cpu: number, alignBytes?: number): number {
+    const object = this.route(sizeBytes, cpu, alignBytes)
+    if (object !== NONE) this.liveObjects++
+    return object
+  }
+
+  free(object: number, cpu: number): void {
+    const page = divide(object, GRAINS_PER_PAGE)
+    const extent = this.extents[page]
+    this.liveObjects--
+    if (extent === 0) return this.pools.free(object, cpu)
+    this.extents[page] = 0
+    if (extent === WHOLE_PAGE) {
+      this.wholePages--
+      this.l1s[cpu].give(page)
+    } else {
+      this.largePages -= extent
+      this.ranges.free(object % GRAINS_PER_PAGE === 0 ? page - 1 : page, extent)
+    }
+  }
+
+  /** Which way an object came, and the bytes that it really takes. */
+  footprint(object: number): [Route, number] {
+    const extent = this.extents[divide(object, GRAINS_PER_PAGE)]
+    if (extent === 0) return ['pool', this.pools.sizeOf(object)]
+    return extent === WHOLE_PAGE ? ['page', PAGE_SIZE] : ['large', extent * PAGE_SIZE]
+  }
+
+  get poolPages(): number {
+    return sum(this.pools.pageCounts, (pages) => pages)
+  }
+
+  get l1Pages(): number {
+    return sum(this.l1s, (l1) => l1.stack.length)
+  }
+
+  /** Lets the collectors and the fill threads run. */
+  runThreads(): void {
+    this.pools.runCollectors()
+    for (const l1 of this.l1s) l1.runThread()
+    this.l2.runThread()
+  }
+
+  check(findings: Findings): void {
+    const name = `guest ${this.name}`
+    this.ranges.check(name, findings)
+    this.pools.check(name, findings)
+    const cached = [...this.l1s.flatMap((l1) => l1.stack), ...this.l2.stack.flat()]
+    findings.expect(new Set(cached).size === cached.length, () => `${name} caches a page twice`)
+    const used = this.poolPages + this.wholePages + this.largePages
+    findings.expectCount(
+      `pages of ${name}`,
+      this.pages,
+      this.ranges.freePages + cached.length + used,
+    )
+  }
+
+  private route(sizeBytes: number, cpu: number, alignBytes = 1): number {
+    if (sizeBytes > PAGE_SIZE || alignBytes > PAGE_SIZE) {
+      return this.mallocLarge(sizeBytes, Math.max(alignBytes, MALLOC_ALIGN_BYTES))
+    }
+    const rounded = Math.max(GRAIN_BYTES, 1 << log2Up(sizeBytes))
+    if (rounded <= LARGEST_POOL_BYTES && alignBytes <= rounded)
+      return this.pools.allocate(rounded, cpu)
+    const page = this.l1s[cpu].takePage()
+    if (page === NONE) return NONE
+    this.extents[page] = WHOLE_PAGE
+    this.wholePages++
+    return page * GRAINS_PER_PAGE
+  }
+
+  private mallocLarge(sizeBytes: number, alignBytes: number): number {
+    const offset = Math.min(alignUp(LARGE_HEADER_BYTES, alignBytes), PAGE_SIZE)
+    const pages = pagesFor(offset + sizeBytes)
+    if (pages > this.ranges.freePages) return NONE
+    const first =
+      alignBytes > PAGE_SIZE
+        ? this.ranges.allocateAligned(pages, alignBytes / PAGE_SIZE)
+        : this.ranges.allocate(pages)
+    if (first === NONE) return NONE
+    this.extents[first + divide(offset, PAGE_SIZE)] = pages
+    this.largePages += pages
+    return first * GRAINS_PER_PAGE + offset / GRAIN_BYTES
+  }
+}

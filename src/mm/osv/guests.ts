@@ -1,0 +1,68 @@
+/** The machine's OSv guests, and the pages that each has taken for its memory. */
+import { type Findings, KernelError } from '../errors.js'
+import { Owner } from '../memory/owner.js'
+import { GIB, log2, NONE, pagesFor, type Pfn, sum, TOP_ORDER } from '../memory/units.js'
+import { Gfp, GFP_HIGHUSER } from '../page/gfp.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import { Guest } from './guest.js'
+
+export const MAX_GUESTS = 64
+export const MAX_GUEST_BYTES = 16 * GIB
+
+export class Guests {
+  readonly guests = new Map<string, Guest>()
+  private readonly blocks = new Map<Guest, Pfn[]>()
+
+  constructor(private readonly pages: PageAllocator) {}
+
+  /** Returns nothing if the machine has not that much memory to give. */
+  create(name: string, memoryBytes: number, cpus: number): Guest | undefined {
+    if (this.guests.has(name))
+      throw new KernelError('EEXIST', `a guest "${name}" exists; choose another name`)
+    if (this.guests.size >= MAX_GUESTS || memoryBytes > MAX_GUEST_BYTES) {
+      throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_GUESTS} guests, of up to 16G each`)
+    }
+    const blocks = this.takeBlocks(pagesFor(memoryBytes))
+    if (blocks === undefined) return undefined
+    const guest = new Guest(name, pagesFor(memoryBytes), cpus)
+    this.guests.set(name, guest)
+    this.blocks.set(guest, blocks)
+    return guest
+  }
+
+  destroy(guest: Guest): void {
+    if (guest.liveObjects > 0) {
+      throw new KernelError(
+        'EBUSY',
+        `"${guest.name}" has ${guest.liveObjects} live objects; free them first`,
+      )
+    }
+    for (const pfn of this.blocks.get(guest) ?? []) this.pages.free(pfn)
+    this.blocks.delete(guest)
+    this.guests.delete(guest.name)
+  }
+
+  check(findings: Findings): void {
+    for (const guest of this.guests.values()) guest.check(findings)
+    const pages = sum(this.guests.values(), (guest) => guest.pages)
+    findings.expectCount('OSv pages', this.pages.memory.pagesOf(Owner.Osv), pages)
+  }
+
+  /** Takes the largest blocks that come without effort, and then single pages. */
+  private takeBlocks(pages: number): Pfn[] | undefined {
+    const blocks: Pfn[] = []
+    for (let order = TOP_ORDER; pages > 0;) {
+      order = Math.min(order, log2(pages))
+      const gfp = order > 0 ? (GFP_HIGHUSER & ~Gfp.DirectReclaim) | Gfp.Quiet : GFP_HIGHUSER
+      const pfn = this.pages.allocate(gfp, order, Owner.Osv)
+      if (pfn !== NONE) {
+        blocks.push(pfn)
+        pages -= 1 << order
+      } else if (order-- === 0) {
+        for (const block of blocks) this.pages.free(block)
+        return undefined
+      }
+    }
+    return blocks
+  }
+}

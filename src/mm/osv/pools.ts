@@ -1,0 +1,176 @@
+/**
+ * OSv's `malloc_pools`: objects of 8 to 1024 bytes, in pages that belong to one size and one CPU.
+ *
+ *     | page header (40 bytes) | unused | object | object | ... | object |
+ *
+ * Only that CPU touches the page. Another CPU's free waits in a sink for the owner's collector.
+ */
+import type { Findings } from '../errors.js'
+import { Lists } from '../memory/lists.js'
+import { FIRST_FIELD, RecordTable, withRoom } from '../memory/record-table.js'
+import { arrayOf, divide, log2, NONE, PAGE_SIZE, sum } from '../memory/units.js'
+import type { L1 } from './page-caches.js'
+
+export const POOL_SIZES = [8, 16, 32, 64, 128, 256, 512, 1024]
+
+/** An object is named by its guest address in units of this, which fits 32 bits. */
+export const GRAIN_BYTES = 8
+export const GRAINS_PER_PAGE = PAGE_SIZE / GRAIN_BYTES
+
+const HEADER_BYTES = 40
+
+/** One push more than this into a sink wakes the collector. */
+const SINK_THRESHOLD = 256
+
+/** The page header. `FirstFree` counts grains; the header is at 0, so 0 ends a chain. */
+const enum Header {
+  Pool = 2,
+  Cpu,
+  InUse,
+  FirstFree,
+}
+
+interface Sink {
+  readonly objects: number[]
+  pushes: number
+}
+
+export function objectsPerPage(sizeBytes: number): number {
+  return divide(PAGE_SIZE - HEADER_BYTES, sizeBytes)
+}
+
+export class Pools {
+  /** By pool and CPU, as `slot` numbers them. Objects that wait in a sink count as used. */
+  readonly pageCounts: Int32Array
+  readonly usedCounts: Int32Array
+  readonly queuedCounts: Int32Array
+  private readonly headers = new RecordTable(FIRST_FIELD + 4)
+  /** By slot: the pages that have a free object. */
+  private readonly lists: Lists
+  private nextFree = new Uint16Array(0)
+  /** For each owning CPU, a sink for each CPU that has freed its objects. */
+  private readonly sinks: Map<number, Sink>[]
+  private readonly awakeCollectors = new Set<number>()
+
+  constructor(
+    guestPages: number,
+    private readonly l1s: readonly L1[],
+  ) {
+    const slots = POOL_SIZES.length * l1s.length
+    this.headers.reserve(guestPages)
+    this.lists = new Lists(this.headers, slots)
+    this.pageCounts = new Int32Array(slots)
+    this.usedCounts = new Int32Array(slots)
+    this.queuedCounts = new Int32Array(slots)
+    this.sinks = arrayOf(l1s.length, () => new Map())
+  }
+
+  slot(pool: number, cpu: number): number {
+    return pool * this.l1s.length + cpu
+  }
+
+  /** `sizeBytes` is one of `POOL_SIZES`. */
+  allocate(sizeBytes: number, cpu: number): number {
+    const { headers, lists } = this
+    const pool = log2(sizeBytes / GRAIN_BYTES)
+    const slot = this.slot(pool, cpu)
+    if (lists.first(slot) === NONE && !this.addPage(pool, cpu)) return NONE
+    const page = lists.first(slot)
+    const object = page * GRAINS_PER_PAGE + headers.get(page, Header.FirstFree)
+    headers.set(page, Header.FirstFree, this.nextFree[object])
+    headers.set(page, Header.InUse, headers.get(page, Header.InUse) + 1)
+    if (this.nextFree[object] === 0) lists.remove(slot, page)
+    this.usedCounts[slot]++
+    return object
+  }
+
+  free(object: number, cpu: number): void {
+    const page = divide(object, GRAINS_PER_PAGE)
+    const owner = this.headers.get(page, Header.Cpu)
+    if (owner === cpu) return this.freeLocally(object)
+    const sink = this.sinks[owner].get(cpu) ?? { objects: [], pushes: 0 }
+    this.sinks[owner].set(cpu, sink)
+    sink.objects.push(object)
+    this.queuedCounts[this.slotOf(page)]++
+    if (++sink.pushes <= SINK_THRESHOLD) return
+    sink.pushes = 0
+    this.awakeCollectors.add(owner)
+  }
+
+  /** Each woken collector empties its CPU's sinks, in CPU order and newest first. */
+  runCollectors(): void {
+    for (const owner of [...this.awakeCollectors].sort((a, b) => a - b)) {
+      for (const [, sink] of [...this.sinks[owner]].sort(([a], [b]) => a - b)) {
+        for (const object of sink.objects.splice(0).reverse()) {
+          this.queuedCounts[this.slotOf(divide(object, GRAINS_PER_PAGE))]--
+          this.freeLocally(object)
+        }
+      }
+    }
+    this.awakeCollectors.clear()
+  }
+
+  sizeOf(object: number): number {
+    return POOL_SIZES[this.headers.get(divide(object, GRAINS_PER_PAGE), Header.Pool)]
+  }
+
+  check(name: string, findings: Findings): void {
+    this.pageCounts.forEach((pages, slot) => {
+      const sizeBytes = POOL_SIZES[divide(slot, this.l1s.length)]
+      const list = `the pool of ${sizeBytes} bytes in ${name}`
+      const capacity = objectsPerPage(sizeBytes)
+      const free = sum(this.lists.checked(slot, list, findings), (page) => {
+        let length = 0
+        let grain = this.headers.get(page, Header.FirstFree)
+        for (; grain !== 0 && length <= capacity; length++)
+          grain = this.nextFree[page * GRAINS_PER_PAGE + grain]
+        findings.expectCount(
+          `objects of page ${page} in ${list}`,
+          this.headers.get(page, Header.InUse),
+          capacity - length,
+        )
+        return length
+      })
+      findings.expectCount(`objects of ${list}`, this.usedCounts[slot], pages * capacity - free)
+    })
+  }
+
+  private addPage(pool: number, cpu: number): boolean {
+    const page = this.l1s[cpu].takePage()
+    if (page === NONE) return false
+    const step = POOL_SIZES[pool] / GRAIN_BYTES
+    const first = GRAINS_PER_PAGE - objectsPerPage(POOL_SIZES[pool]) * step
+    this.nextFree = withRoom(this.nextFree, (page + 1) * GRAINS_PER_PAGE)
+    for (let grain = first; grain < GRAINS_PER_PAGE; grain += step) {
+      this.nextFree[page * GRAINS_PER_PAGE + grain] = (grain + step) % GRAINS_PER_PAGE
+    }
+    this.headers.set(page, Header.Pool, pool)
+    this.headers.set(page, Header.Cpu, cpu)
+    this.headers.set(page, Header.InUse, 0)
+    this.headers.set(page, Header.FirstFree, first)
+    this.lists.addFirst(this.slot(pool, cpu), page)
+    this.pageCounts[this.slot(pool, cpu)]++
+    return true
+  }
+
+  private freeLocally(object: number): void {
+    const { headers, lists } = this
+    const page = divide(object, GRAINS_PER_PAGE)
+    const slot = this.slotOf(page)
+    if (headers.get(page, Header.FirstFree) === 0) lists.addFirst(slot, page)
+    this.nextFree[object] = headers.get(page, Header.FirstFree)
+    headers.set(page, Header.FirstFree, object % GRAINS_PER_PAGE)
+    headers.set(page, Header.InUse, headers.get(page, Header.InUse) - 1)
+    this.usedCounts[slot]--
+    // An emptied page goes only if the list ends in an empty page, which may be itself.
+    if (headers.get(page, Header.InUse) > 0 || headers.get(lists.last(slot), Header.InUse) > 0)
+      return
+    lists.remove(slot, page)
+    this.pageCounts[slot]--
+    this.l1s[headers.get(page, Header.Cpu)].give(page)
+  }
+
+  private slotOf(page: number): number {
+    return this.slot(this.headers.get(page, Header.Pool), this.headers.get(page, Header.Cpu))
+  }
+}

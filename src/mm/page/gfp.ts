@@ -1,0 +1,98 @@
+/** GFP flags: where an allocation may come from, and what the allocator may do to serve it. */
+import { KernelError } from '../errors.js'
+
+/** The meanings. Each kernel has its own names and numbers for them: see `GfpDialect`. */
+export const enum Gfp {
+  Dma = 0x1,
+  HighMem = 0x2,
+  Dma32 = 0x4,
+  Movable = 0x8,
+  Reclaimable = 0x10,
+  /** May dip into the reserve below the min watermark. */
+  High = 0x20,
+  Io = 0x40,
+  Fs = 0x80,
+  Zero = 0x100,
+  /** Ignores a watermark boost when it wants one page. */
+  Atomic = 0x200,
+  /** May block to reclaim and compact. */
+  DirectReclaim = 0x400,
+  WakeKswapd = 0x800,
+  NoWarn = 0x2000,
+  RetryMayFail = 0x4000,
+  NoFail = 0x8000,
+  NoRetry = 0x10000,
+  /** Ignores the watermarks, as reclaim itself does. */
+  MemAlloc = 0x20000,
+  Compound = 0x40000,
+  NoMemAlloc = 0x80000,
+  HardWall = 0x100000,
+  ThisNode = 0x200000,
+  Cold = 0x1000000,
+  /** No kernel's flag: the caller has a fallback, so a failure needs no diagnosis. */
+  Quiet = 0x2000000,
+}
+
+export const GFP_NOWAIT = Gfp.WakeKswapd
+export const GFP_NOIO = Gfp.DirectReclaim | Gfp.WakeKswapd
+export const GFP_NOFS = GFP_NOIO | Gfp.Io
+export const GFP_KERNEL = GFP_NOFS | Gfp.Fs
+export const GFP_USER = GFP_KERNEL | Gfp.HardWall
+export const GFP_HIGHUSER = GFP_USER | Gfp.HighMem
+export const GFP_HIGHUSER_MOVABLE = GFP_HIGHUSER | Gfp.Movable
+
+export const ZONE_FLAGS = Gfp.Dma | Gfp.HighMem | Gfp.Dma32 | Gfp.Movable
+
+/** The flags that say how, and not where: all that a cache passes on to the page allocator. */
+export const BEHAVIOUR_FLAGS = ~(ZONE_FLAGS | Gfp.Reclaimable | Gfp.Zero)
+
+/** How one kernel spells the flags. */
+export interface GfpDialect {
+  /** The flags that are one bit: the name, its meaning, and its number in that kernel. */
+  readonly bits: readonly (readonly [name: string, meaning: number, value: number])[]
+  /** Names for combinations, the widest first. A report uses the first that fits. */
+  readonly combinations: Readonly<Record<string, number>>
+  /** Names that are understood but never printed. */
+  readonly aliases: Readonly<Record<string, number>>
+}
+
+/** Pages are grouped by how they can be got rid of, so that pinned ones do not spoil every block. */
+export const enum MigrateType {
+  Unmovable,
+  Movable,
+  Reclaimable,
+  HighAtomic,
+}
+
+export const MIGRATE_TYPES = 4
+
+export function migrateTypeOf(gfp: number): MigrateType {
+  return (gfp & (Gfp.Movable | Gfp.Reclaimable)) >> 3
+}
+
+/** Refuses the combinations for which the kernel has no zone or no migrate type. */
+export function assertCoherent(gfp: number): void {
+  const zones = gfp & (Gfp.Dma | Gfp.HighMem | Gfp.Dma32)
+  if ((zones & (zones - 1)) !== 0) {
+    throw new KernelError('EINVAL', 'the flags name two zones; keep one of DMA, DMA32 and HIGHMEM')
+  }
+  if (migrateTypeOf(gfp) === MigrateType.HighAtomic) {
+    throw new KernelError('EINVAL', 'a page cannot be both MOVABLE and RECLAIMABLE; keep one')
+  }
+}
+
+/** The terms of one pass over the zones (the kernel's `ALLOC_` flags). */
+export const enum Pass {
+  /** Test against the min watermark. Without it, the low one. */
+  MinMark = 0x1,
+  NoMarks = 0x2,
+  MinReserve = 0x4,
+  NonBlocking = 0x8,
+  /** May use the page blocks kept for high-order atomic requests, and adds to them. */
+  HighAtomic = 0x10,
+  /** Rather the next zone than mixing migrate types in one page block. */
+  NoFragment = 0x20,
+  IgnoreBoost = 0x40,
+}
+
+export const RESERVE_PASS = Pass.MinReserve | Pass.NonBlocking | Pass.HighAtomic

@@ -1,0 +1,59 @@
+/** Linux 2.6's per-CPU lists of single pages: a hot one, likely in the CPU's cache, and a cold one. */
+import { clamp, divide, type Pfn } from '../memory/units.js'
+import { Gfp, MigrateType } from './gfp.js'
+import type { Grouping } from './grouping.js'
+import { Pageset, type PagesetFigures } from './pageset.js'
+import type { Zone } from './zone.js'
+
+const HOT = 0
+const COLD = 1
+
+export class HotColdPageset extends Pageset {
+  private batch = 1
+  private low = [0, 0]
+  private high = [0, 0]
+
+  constructor(zone: Zone, grouping: Grouping) {
+    super(zone, grouping, 2, 0)
+  }
+
+  configure(): void {
+    const batch = clamp(divide(this.zone.managedPages, 4096), 1, 16)
+    this.batch = batch
+    this.low = [2 * batch, 0]
+    this.high = [6 * batch, 2 * batch]
+  }
+
+  take(order: number, type: MigrateType, gfp: number, pass: number): Pfn {
+    const list = listFor(gfp)
+    if (this.lists.length(list) <= this.low[list]) this.refill(list, this.batch, order, type, pass)
+    return this.takeFirst(list, order)
+  }
+
+  holds(_order: number, _type: MigrateType, gfp: number): boolean {
+    return this.lists.length(listFor(gfp)) > 0
+  }
+
+  /** A freed page is taken to be hot. */
+  put(pfn: Pfn, order: number): void {
+    if (this.lists.length(HOT) >= this.high[HOT]) this.release(HOT, this.batch)
+    this.putFirst(HOT, pfn, order, MigrateType.Unmovable)
+  }
+
+  drain(): void {
+    for (const list of [HOT, COLD]) this.release(list, this.lists.length(list))
+  }
+
+  figures(): PagesetFigures[] {
+    const { batch, high, lists } = this
+    return [HOT, COLD].map((list) => ({ count: lists.length(list), high: high[list], batch }))
+  }
+
+  private release(list: number, pages: number): void {
+    for (let i = 0; i < pages; i++) this.releaseLast(list, 0)
+  }
+}
+
+function listFor(gfp: number): number {
+  return gfp & Gfp.Cold ? COLD : HOT
+}

@@ -1,0 +1,15 @@
+/** The knobs of `/proc/sys/vm`, with the values that a kernel boots with. */
+export class Tunables {
+  /** Boot sets it from the amount of low memory. */
+  minFreeKbytes = 0
+  /** For each zone: the pages above it, divided by this, are kept from requests that could use them. */
+  lowmemReserveRatio = [256, 256, 32, 0]
+  /** The gap between watermarks, in ten-thousandths of the zone. */
+  watermarkScaleFactor = 10
+  /** The largest boost, in ten-thousandths of the high watermark. */
+  watermarkBoostFactor = 15000
+  /** If not 0, per-CPU lists hold at most this fraction of a zone. */
+  percpuPagelistHighFraction = 0
+  swappiness = 60
+  vfsCachePressure = 100
+}

@@ -1,0 +1,65 @@
+/** Whether a request would be served now, zone by zone, found with the allocator's own tests. */
+import { Gfp, Pass } from './gfp.js'
+import type { PageAllocator } from './page-allocator.js'
+import { markFor, Obstacle, usablePages } from './watermarks.js'
+import type { Zone } from './zone.js'
+
+export interface ZoneVerdict {
+  readonly zone: Zone
+  /** Whether the flags let the request use this zone at all. */
+  readonly isAllowed: boolean
+  readonly obstacle: Obstacle
+  readonly freePages: number
+  /** The free pages that count. They must exceed the mark and the reserve together. */
+  readonly usablePages: number
+  readonly markPages: number
+  readonly reservePages: number
+  /** The order of the largest free block that is not set aside, or NONE. */
+  readonly largestOrder: number
+}
+
+export interface Verdict {
+  readonly gfp: number
+  readonly order: number
+  readonly node: number
+  /** The zone that would serve the request at once, if any. */
+  readonly servedBy: Zone | undefined
+  /** Whether it would take the zone under its low watermark. */
+  readonly isBelowLow: boolean
+  readonly mayBlock: boolean
+  /** The allowed zones in the order in which they are tried, then the others. */
+  readonly zones: readonly ZoneVerdict[]
+}
+
+export function judge(pages: PageAllocator, gfp: number, order: number): Verdict {
+  const allowed = pages.zonelist(gfp)
+  const obstacleIn = (zone: Zone, pass: number): Obstacle => {
+    const obstacle = pages.obstacle(zone, gfp, order, pass)
+    if (obstacle !== Obstacle.None || pages.canSupply(zone, gfp, order, pass)) return obstacle
+    return zone.buddy.freePages === 0 ? Obstacle.Watermark : Obstacle.Fragmentation
+  }
+  const serverIn = (pass: number): Zone | undefined =>
+    allowed
+      .filter((zone) => !(pass & Pass.NoFragment) || zone.node === allowed[0].node)
+      .find((zone) => obstacleIn(zone, pass) === Obstacle.None)
+
+  const first = pages.firstPass(gfp, order)
+  const last = pages.lastPass(gfp, order)
+  const aboveLow = serverIn(first) ?? serverIn(first & ~Pass.NoFragment)
+  const servedBy = aboveLow ?? serverIn(last & ~Pass.NoMarks) ?? serverIn(last)
+
+  const others = pages.memory.populated.filter((zone) => !allowed.includes(zone)).reverse()
+  const zones = [...allowed, ...others].map((zone) => ({
+    zone,
+    isAllowed: allowed.includes(zone),
+    obstacle: obstacleIn(zone, last),
+    freePages: zone.buddy.freePages,
+    usablePages: usablePages(pages.rules, zone, order, last),
+    markPages: markFor(pages.rules, zone, last),
+    reservePages: zone.lowmemReserve[pages.highestZone(gfp)],
+    largestOrder: zone.buddy.largestOrdinaryOrder(),
+  }))
+  const isBelowLow = aboveLow === undefined
+  const mayBlock = (gfp & Gfp.DirectReclaim) !== 0
+  return { gfp, order, node: pages.context.node, servedBy, isBelowLow, mayBlock, zones }
+}

@@ -1,0 +1,34 @@
+/** Counters of what reclaim, swap and compaction have done, under their names in `/proc/vmstat`. */
+export class VmEvents {
+  pgfault = 0
+  pgmajfault = 0
+  pswpin = 0
+  pswpout = 0
+  pgactivate = 0
+  pgdeactivate = 0
+  pgrefill = 0
+  pgscan_kswapd = 0
+  pgscan_direct = 0
+  pgscan_anon = 0
+  pgscan_file = 0
+  pgsteal_kswapd = 0
+  pgsteal_direct = 0
+  pgsteal_anon = 0
+  pgsteal_file = 0
+  slabs_scanned = 0
+  pageoutrun = 0
+  drop_pagecache = 0
+  drop_slab = 0
+  oom_kill = 0
+  pgmigrate_success = 0
+  compact_migrate_scanned = 0
+  compact_free_scanned = 0
+  compact_stall = 0
+  compact_fail = 0
+  compact_success = 0
+  compact_daemon_wake = 0
+  /** File pages read into the page cache. */
+  filePagesRead = 0
+  /** Direct reclaims, by the highest zone that the request could use. */
+  readonly allocstall = [0, 0, 0, 0]
+}

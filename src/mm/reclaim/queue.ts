@@ -1,0 +1,23 @@
+/** A set that knows its oldest member. */
+export class Queue<T> {
+  private readonly members = new Set<T>()
+  /** Kept between calls, as a new iterator would step over every member deleted before it. */
+  private cursor = this.members.values()
+
+  get size(): number {
+    return this.members.size
+  }
+
+  include(member: T, isIncluded: boolean): void {
+    if (isIncluded) this.members.add(member)
+    else this.members.delete(member)
+  }
+
+  /** The queue must not be empty, and the caller must take the member out of it. */
+  oldest(): T {
+    const next = this.cursor.next()
+    if (!next.done) return next.value
+    this.cursor = this.members.values()
+    return this.oldest()
+  }
+}

@@ -1,0 +1,237 @@
+/** A cache of equal objects (`kmem_cache`): what SLAB and SLUB have in common. */
+import type { Findings } from '../errors.js'
+import { Owner } from '../memory/owner.js'
+import { alignUp, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
+import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
+import type { Context } from '../page/nodes.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import { Field, type ObjectRef, SlabTable } from './slab-table.js'
+
+export const enum CacheFlag {
+  HwcacheAlign = 1,
+  Dma = 2,
+  Dma32 = 4,
+  ReclaimAccount = 8,
+}
+
+export const CACHE_LINE_BYTES = 64
+
+export interface Geometry {
+  /** From one object to the next: the size asked for, with padding. */
+  readonly strideBytes: number
+  readonly objectsPerSlab: number
+  readonly order: number
+}
+
+export interface CacheSpec {
+  readonly name: string
+  readonly sizeBytes: number
+  readonly alignBytes?: number
+  readonly flags?: number
+  /** Runs on each object's bytes when its slab is made. The bytes are fetched only if asked for. */
+  readonly construct?: (bytes: () => Uint8Array) => void
+  /** Runs on each object's bytes when its slab is given back. */
+  readonly destruct?: (bytes: () => Uint8Array) => void
+  /** Another machine's geometry, to be used instead of the computed one. */
+  readonly geometry?: Geometry
+}
+
+/** A line of `/proc/slabinfo`. */
+export interface CacheFigures {
+  readonly activeObjects: number
+  readonly activeSlabs: number
+  readonly limit: number
+  readonly batchCount: number
+  readonly sharedFactor: number
+  readonly sharedAvailable: number
+}
+
+/** The alignment that a cache gets, on a machine with words of `wordBytes`. */
+export function alignmentOf(spec: CacheSpec, wordBytes: number): number {
+  let line = (spec.flags ?? 0) & CacheFlag.HwcacheAlign ? CACHE_LINE_BYTES : 0
+  // Small objects share a cache line, but none straddles two.
+  while (line > 0 && spec.sizeBytes <= line / 2) line /= 2
+  return alignUp(Math.max(line, spec.alignBytes ?? 0, wordBytes), wordBytes)
+}
+
+export abstract class KmemCache {
+  readonly name: string
+  readonly flags: number
+  readonly slabs: SlabTable
+  /** What `page->mapping` holds for this cache's pages. */
+  id = 0
+  /** Objects that callers hold. slabinfo also counts those that wait in per-CPU stocks. */
+  liveObjects = 0
+  constructorCalls = 0
+  destructorCalls = 0
+  /** Pages held, by node. */
+  readonly nodePages: Int32Array
+  protected readonly context: Context
+  protected readonly nodeCount: number
+  private readonly zoneFlags: number
+
+  constructor(
+    protected readonly pages: PageAllocator,
+    readonly spec: CacheSpec,
+    readonly geometry: Geometry,
+  ) {
+    this.name = spec.name
+    this.flags = spec.flags ?? 0
+    this.slabs = new SlabTable(geometry.objectsPerSlab)
+    this.context = pages.context
+    this.nodeCount = pages.memory.nodes.length
+    this.nodePages = new Int32Array(this.nodeCount)
+    this.zoneFlags =
+      (this.flags & CacheFlag.Dma ? Gfp.Dma : 0) |
+      (this.flags & CacheFlag.Dma32 ? Gfp.Dma32 : 0) |
+      (this.flags & CacheFlag.ReclaimAccount ? Gfp.Reclaimable : 0)
+  }
+
+  protected abstract take(gfp: number): ObjectRef
+  protected abstract put(object: ObjectRef): void
+  /** Puts a slab that is on no list where its fullness says it belongs. */
+  protected abstract admit(slab: number): void
+  /** The free objects that wait outside their slabs' chains. */
+  protected abstract stockedObjects(): ObjectRef[]
+  protected abstract checkLists(findings: Findings): void
+  /** Gives every empty slab back to the page allocator (`kmem_cache_shrink`). */
+  abstract shrink(): void
+  abstract figures(): CacheFigures
+  /** The name of the list that a slab is on. */
+  abstract placeOf(slab: number): string
+
+  /** Background work for the given second. Returns whether a later second may have more. */
+  reap(_second: number): boolean {
+    return false
+  }
+
+  /** Returns an object, or NONE (`kmem_cache_alloc`). */
+  allocate(gfp: number): ObjectRef {
+    const object = this.take(gfp)
+    if (object === NONE) return NONE
+    this.liveObjects++
+    if (gfp & Gfp.Zero) {
+      this.pages.memory.contents.zero(
+        this.pfnOf(object),
+        this.offsetOf(object),
+        this.spec.sizeBytes,
+      )
+    }
+    return object
+  }
+
+  free(object: ObjectRef): void {
+    this.liveObjects--
+    this.put(object)
+  }
+
+  /** Makes a slab of the block at `pfn` with `inUse` objects taken, as a capture found it. */
+  restoreSlab(pfn: Pfn, capacity: number, inUse: number, taken: (object: ObjectRef) => void): void {
+    const slab = this.createSlab(pfn, capacity)
+    for (let i = 0; i < inUse; i++) taken(this.slabs.pop(slab))
+    this.liveObjects += inUse
+    this.admit(slab)
+  }
+
+  addressOf(object: ObjectRef): number {
+    return this.pfnOf(object) * PAGE_SIZE + this.offsetOf(object)
+  }
+
+  nodeOf(object: ObjectRef): number {
+    return this.slabs.get(this.slabs.slabOf(object), Field.Node)
+  }
+
+  bytesOf(object: ObjectRef): Uint8Array {
+    const { contents } = this.pages.memory
+    return contents.view(this.pfnOf(object), this.offsetOf(object), this.spec.sizeBytes)
+  }
+
+  check(findings: Findings): void {
+    const { slabs, name } = this
+    const { memMap } = this.pages
+    const stocked = this.stockedObjects()
+    const isStocked = new Set(stocked)
+    findings.expect(isStocked.size === stocked.length, () => `${name} stocks an object twice`)
+    let inUse = 0
+    let pages = 0
+    for (const slab of slabs.ids()) {
+      const pfn = slabs.get(slab, Field.Pfn)
+      const chain = slabs.freeChain(slab)
+      findings.expect(
+        memMap.owner(pfn) === Owner.Slab && memMap.mapping(pfn) === this.id,
+        () => `${name} has a slab at pfn ${pfn}, which is not its page`,
+      )
+      findings.expect(
+        chain.length === slabs.freeObjects(slab) &&
+          !chain.some((index) => isStocked.has(slabs.refOf(slab, index))),
+        () => `the free chain of ${name}'s slab at pfn ${pfn} is wrong`,
+      )
+      inUse += slabs.get(slab, Field.InUse)
+      pages += 1 << memMap.order(pfn)
+    }
+    findings.expectCount(`live objects of ${name}`, this.liveObjects, inUse - stocked.length)
+    const recordedPages = this.nodePages.reduce((a, b) => a + b)
+    findings.expectCount(`pages of ${name}`, recordedPages, pages)
+    this.checkLists(findings)
+  }
+
+  /** The caller's flags say how hard to try; the cache's own say where. It may run reclaim. */
+  protected allocatePages(gfp: number, order: number): Pfn {
+    return this.pages.allocate((gfp & BEHAVIOUR_FLAGS) | this.zoneFlags, order, Owner.Slab)
+  }
+
+  protected createSlab(pfn: Pfn, capacity: number): number {
+    const { memMap, memory } = this.pages
+    const { node } = memory.zoneOf(pfn)
+    const slab = this.slabs.create(pfn, node, capacity)
+    this.slabs.set(slab, Field.Management, NONE)
+    memMap.setMapping(pfn, this.id, slab)
+    this.nodePages[node] += 1 << memMap.order(pfn)
+    return slab
+  }
+
+  /** Objects are constructed once, here, and callers free them in their constructed state. */
+  protected constructObjects(slab: number): void {
+    if (this.spec.construct) this.constructorCalls += this.runOnObjects(slab, this.spec.construct)
+  }
+
+  protected destroySlab(slab: number): void {
+    if (this.spec.destruct) this.destructorCalls += this.runOnObjects(slab, this.spec.destruct)
+    const pfn = this.slabs.get(slab, Field.Pfn)
+    this.nodePages[this.slabs.get(slab, Field.Node)] -= 1 << this.pages.memMap.order(pfn)
+    this.slabs.delete(slab)
+    this.pages.free(pfn)
+  }
+
+  /** Runs `work` as each CPU in turn, so that pages freed go to that CPU's lists. */
+  protected onEachCpu(work: (cpu: number) => void): void {
+    const { cpu, node } = this.context
+    for (let other = 0; other < this.pages.memory.cpus; other++) {
+      this.context.runOn(other)
+      work(other)
+    }
+    this.context.runOn(cpu, node)
+  }
+
+  /** The flags for a first try on the wanted node alone. */
+  protected onThisNodeOnly(gfp: number): number {
+    return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
+  }
+
+  private runOnObjects(slab: number, run: (bytes: () => Uint8Array) => void): number {
+    const capacity = this.slabs.get(slab, Field.Capacity)
+    let index = 0
+    const bytes = (): Uint8Array => this.bytesOf(this.slabs.refOf(slab, index))
+    for (; index < capacity; index++) run(bytes)
+    return capacity
+  }
+
+  private pfnOf(object: ObjectRef): Pfn {
+    return this.slabs.get(this.slabs.slabOf(object), Field.Pfn)
+  }
+
+  private offsetOf(object: ObjectRef): number {
+    const first = this.slabs.get(this.slabs.slabOf(object), Field.Offset)
+    return first + this.slabs.indexOf(object) * this.geometry.strideBytes
+  }
+}

@@ -1,0 +1,63 @@
+/** kmalloc: an object from the smallest general cache that fits, or whole pages above the largest. */
+import { KernelError } from '../errors.js'
+import { Owner } from '../memory/owner.js'
+import { arrayOf, orderFor, PAGE_SIZE } from '../memory/units.js'
+import { Gfp } from '../page/gfp.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import type { KmemCache } from './cache.js'
+
+/** General caches are multiples of this, so a table by eighths finds one at once. */
+const STEP_BYTES = 8
+
+/** One set of general caches: the ordinary ones, or their DMA or reclaimable twins. */
+export class GeneralCaches {
+  private readonly bySteps: readonly KmemCache[]
+  private readonly largestBytes: number
+
+  /** `sizes` pairs each cache with the largest request that it serves. */
+  constructor(
+    private readonly pages: PageAllocator,
+    sizes: readonly (readonly [sizeBytes: number, cache: KmemCache])[],
+    private readonly maxBytes: number,
+  ) {
+    const sorted = sizes.toSorted(([a], [b]) => a - b)
+    this.largestBytes = sorted[sorted.length - 1][0]
+    let next = 0
+    this.bySteps = arrayOf(this.largestBytes / STEP_BYTES + 1, (steps) => {
+      if (sorted[next][0] < steps * STEP_BYTES) next++
+      return sorted[next][1]
+    })
+  }
+
+  /** The cache for `sizeBytes`, if it is not so large that it takes pages. */
+  cacheFor(sizeBytes: number): KmemCache | undefined {
+    return sizeBytes > this.largestBytes
+      ? undefined
+      : this.bySteps[(sizeBytes + STEP_BYTES - 1) >> 3]
+  }
+
+  /** Returns an object of `cacheFor(sizeBytes)`, or the PFN of a large one, or NONE. */
+  allocate(sizeBytes: number, gfp: number): number {
+    const cache = this.cacheFor(sizeBytes)
+    if (cache) return cache.allocate(gfp)
+    if (sizeBytes > this.maxBytes) {
+      throw new KernelError('ENOMEM', `kmalloc gives at most ${this.maxBytes} bytes; use vmalloc`)
+    }
+    const mapped = gfp & ~(Gfp.HighMem | Gfp.Dma32)
+    return this.pages.allocate(mapped | Gfp.Compound, orderFor(sizeBytes), Owner.LargeKmalloc)
+  }
+
+  free(ref: number, sizeBytes: number): void {
+    const cache = this.cacheFor(sizeBytes)
+    if (cache) cache.free(ref)
+    else this.pages.free(ref)
+  }
+
+  addressOf(ref: number, sizeBytes: number): number {
+    return this.cacheFor(sizeBytes)?.addressOf(ref) ?? ref * PAGE_SIZE
+  }
+
+  nodeOf(ref: number, sizeBytes: number): number {
+    return this.cacheFor(sizeBytes)?.nodeOf(ref) ?? this.pages.memory.zoneOf(ref).node
+  }
+}

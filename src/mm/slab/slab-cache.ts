@@ -1,0 +1,353 @@
+/**
+ * SLAB. An object comes from the first of these that has one:
+ *
+ *     this CPU's array -> the node's shared array -> a partial slab -> a free slab -> new pages
+ *
+ * Objects move between the stages in batches, and go back the same way.
+ */
+import type { Findings } from '../errors.js'
+import { Lists } from '../memory/lists.js'
+import { arrayOf, NONE, PAGE_SIZE, sum } from '../memory/units.js'
+import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import { type CacheFigures, type CacheSpec, KmemCache } from './cache.js'
+import { ObjectArray } from './object-array.js'
+import type { SlabLayout } from './slab-layout.js'
+import { Field, type ObjectRef } from './slab-table.js'
+
+export interface SlabRules {
+  /** Whether the first slab has colour 1 rather than colour 0. */
+  readonly skipsFirstColour: boolean
+  /** Whether a surplus costs the slab that has just emptied, or those that have been empty longest. */
+  readonly destroysAtOnce: boolean
+}
+
+const enum Place {
+  Full,
+  Partial,
+  Free,
+}
+
+const PLACE_NAMES = ['full', 'partial', 'free']
+
+/** An idle array is refilled with no more than this. */
+const IDLE_REFILL = 16
+
+const ARRAY_REAP_SECONDS = 2
+const NODE_REAP_SECONDS = 4
+
+/** `kmem_cache_node` */
+class NodeState {
+  readonly shared = new ObjectArray()
+  freeObjects = 0
+  /** Above this many free objects, empty slabs are given back. */
+  freeLimit = 0
+  isFreeListTouched = false
+  nextColour = 0
+
+  constructor(readonly lists: Lists) {}
+}
+
+export class SlabCache extends KmemCache {
+  private limit = 0
+  private batchCount = 0
+  private sharedFactor = 0
+  /** Made when a CPU first uses the cache. */
+  private arrays: (ObjectArray | undefined)[] = []
+  private readonly nodes: readonly NodeState[]
+  private readonly doomed: number[] = []
+
+  /** `managementCache` holds the management data of a layout that keeps it off the slab. */
+  constructor(
+    pages: PageAllocator,
+    spec: CacheSpec,
+    readonly layout: SlabLayout,
+    private readonly rules: SlabRules,
+    readonly managementCache: KmemCache | undefined,
+  ) {
+    super(pages, spec, layout)
+    this.nodes = arrayOf(this.nodeCount, () => new NodeState(new Lists(this.slabs, 3)))
+    const size = layout.strideBytes
+    const limit =
+      size > 131072 ? 1 : size > PAGE_SIZE ? 8 : size > 1024 ? 24 : size > 256 ? 54 : 120
+    this.tune(limit, (limit + 1) >> 1, size <= PAGE_SIZE && pages.memory.cpus > 1 ? 8 : 0)
+  }
+
+  /** Empties the arrays and gives them new sizes (`do_tune_cpucache`). */
+  tune(limit: number, batchCount: number, sharedFactor: number): void {
+    for (const array of this.arrays) if (array) this.release(array, array.count)
+    this.arrays = arrayOf(this.pages.memory.cpus, () => undefined)
+    this.limit = limit
+    this.batchCount = batchCount
+    this.sharedFactor = sharedFactor
+    this.nodes.forEach((node, id) => {
+      const cpus = this.pages.memory.nodes[id].cpus.length
+      node.freeLimit = (1 + cpus) * batchCount + this.layout.objectsPerSlab
+      this.release(node.shared, node.shared.count)
+      node.shared.isTouched = false
+    })
+  }
+
+  shrink(): void {
+    this.onEachCpu((cpu) => {
+      const array = this.arrays[cpu]
+      if (array) this.release(array, array.count)
+    })
+    for (const node of this.nodes) this.release(node.shared, node.shared.count)
+    for (const node of this.nodes) this.destroyFreeSlabs(node, Infinity)
+  }
+
+  /** What has not been used since the last visit is given back, a fifth at a time (`cache_reap`). */
+  override reap(second: number): boolean {
+    const { objectsPerSlab } = this.layout
+    if (this.slabs.size === 0) return false
+    if (second % ARRAY_REAP_SECONDS === 0) {
+      this.onEachCpu((cpu) => this.reapArray(this.arrays[cpu], this.limit))
+    }
+    for (const node of second % NODE_REAP_SECONDS === 0 ? this.nodes : []) {
+      this.reapArray(node.shared, this.sharedFactor * this.batchCount)
+      if (node.isFreeListTouched) node.isFreeListTouched = false
+      else this.destroyFreeSlabs(node, Math.ceil(node.freeLimit / (5 * objectsPerSlab)))
+    }
+    return (
+      this.arrays.some((array) => array !== undefined && array.count > 0) ||
+      this.nodes.some(
+        (n) => n.shared.count > 0 || n.isFreeListTouched || n.lists.length(Place.Free) > 0,
+      )
+    )
+  }
+
+  figures(): CacheFigures {
+    const { nodes, slabs, limit, batchCount, sharedFactor } = this
+    return {
+      activeObjects: slabs.totalObjects - sum(nodes, (node) => node.freeObjects),
+      activeSlabs: slabs.size - sum(nodes, (node) => node.lists.length(Place.Free)),
+      sharedAvailable: sum(nodes, (node) => node.shared.count),
+      limit,
+      batchCount,
+      sharedFactor,
+    }
+  }
+
+  placeOf(slab: number): string {
+    return PLACE_NAMES[this.slabs.get(slab, Field.Place)]
+  }
+
+  colourOf(slab: number): number {
+    const { headerBytes, colourStepBytes } = this.layout
+    return (this.slabs.get(slab, Field.Offset) - headerBytes) / colourStepBytes
+  }
+
+  protected take(gfp: number): ObjectRef {
+    const { context } = this
+    if (context.node !== context.localNode) return this.takeFromNode(gfp)
+    const array = this.arrayOf(context.cpu)
+    if (array.count === 0 && !this.refill(array, gfp)) {
+      return this.nodeCount > 1 ? this.takeFromAnywhere(gfp) : NONE
+    }
+    array.isTouched = true
+    return array.pop()
+  }
+
+  protected put(object: ObjectRef): void {
+    const { context } = this
+    if (this.nodeCount > 1 && this.nodeOf(object) !== context.localNode) {
+      this.trim(this.returnToSlab(object))
+      return this.destroyDoomed()
+    }
+    const array = this.arrayOf(context.cpu)
+    if (array.count >= this.limit) {
+      const { shared } = this.nodes[context.localNode]
+      const room = this.sharedFactor * this.batchCount - shared.count
+      if (room > 0) array.giveOldest(Math.min(room, this.batchCount), shared)
+      else this.release(array, this.batchCount)
+    }
+    array.push(object)
+  }
+
+  protected admit(slab: number): void {
+    const node = this.nodes[this.slabs.get(slab, Field.Node)]
+    node.freeObjects += this.slabs.freeObjects(slab)
+    this.slabs.set(slab, Field.Place, this.placeFor(slab))
+    node.lists.addLast(this.placeFor(slab), slab)
+  }
+
+  protected stockedObjects(): ObjectRef[] {
+    const arrays = [...this.arrays, ...this.nodes.map((node) => node.shared)]
+    return arrays.flatMap((array) => array?.objects() ?? [])
+  }
+
+  protected checkLists(findings: Findings): void {
+    let listed = 0
+    for (const node of this.nodes) {
+      let freeObjects = 0
+      PLACE_NAMES.forEach((name, place) => {
+        const list = `the ${name} list of ${this.name}`
+        for (const slab of node.lists.checked(place, list, findings)) {
+          findings.expect(this.placeFor(slab) === place, () => `slab ${slab} is astray on ${list}`)
+          freeObjects += this.slabs.freeObjects(slab)
+          listed++
+        }
+      })
+      findings.expectCount(`free objects of ${this.name}`, node.freeObjects, freeObjects)
+    }
+    findings.expectCount(`slabs of ${this.name}`, this.slabs.size, listed)
+  }
+
+  private arrayOf(cpu: number): ObjectArray {
+    return (this.arrays[cpu] ??= new ObjectArray())
+  }
+
+  /** Fills an empty array with a batch (`cache_alloc_refill`). Returns whether it got any. */
+  private refill(array: ObjectArray, gfp: number): boolean {
+    const node = this.nodes[this.context.localNode]
+    const wanted = array.isTouched ? this.batchCount : Math.min(this.batchCount, IDLE_REFILL)
+    if (node.shared.count > 0) {
+      node.shared.giveNewest(Math.min(wanted, node.shared.count), array)
+      node.shared.isTouched = true
+    } else if (node.freeObjects > 0) {
+      this.takeFromSlabs(node, wanted, array)
+    } else {
+      const slab = this.grow(this.nodeCount > 1 ? this.onThisNodeOnly(gfp) : gfp)
+      // Reclaim may have freed objects into the array meanwhile.
+      if (slab !== NONE && array.count === 0) this.takeFromSlab(node, slab, wanted, array)
+    }
+    return array.count > 0
+  }
+
+  private takeFromSlabs(node: NodeState, wanted: number, array: ObjectArray): void {
+    while (array.count < wanted) {
+      let slab = node.lists.first(Place.Partial)
+      if (slab === NONE) {
+        node.isFreeListTouched = true
+        slab = node.lists.first(Place.Free)
+      }
+      if (slab === NONE) return
+      this.takeFromSlab(node, slab, wanted, array)
+    }
+  }
+
+  private takeFromSlab(node: NodeState, slab: number, wanted: number, array: ObjectArray): void {
+    const count = Math.min(wanted - array.count, this.slabs.freeObjects(slab))
+    for (let i = 0; i < count; i++) array.push(this.slabs.pop(slab))
+    node.freeObjects -= count
+    this.unlist(node, slab)
+    this.slabs.set(slab, Field.Place, this.placeFor(slab))
+    node.lists.addFirst(this.placeFor(slab), slab)
+  }
+
+  /** A CPU's array holds only its own node's objects, so another node's are taken one by one. */
+  private takeFromNode(gfp: number): ObjectRef {
+    const node = this.nodes[this.context.node]
+    if (node.freeObjects === 0) this.grow(this.onThisNodeOnly(gfp))
+    return this.takeFromAnywhere(gfp)
+  }
+
+  /** Takes from the nearest node that has a free object, or else grows wherever there are pages. */
+  private takeFromAnywhere(gfp: number): ObjectRef {
+    const reach = gfp & Gfp.ThisNode ? 1 : this.nodeCount
+    for (let step = 0; step < reach; step++) {
+      const node = this.nodes[(this.context.node + step) % this.nodeCount]
+      if (node.freeObjects === 0) continue
+      this.takeFromSlabs(node, 1, single)
+      return single.pop()
+    }
+    return this.grow(gfp) === NONE ? NONE : this.takeFromAnywhere(gfp)
+  }
+
+  /** Adds an empty slab to the free list of whichever node gave the pages (`cache_grow`). */
+  private grow(gfp: number): number {
+    const { layout, slabs } = this
+    const pfn = this.allocatePages(gfp, layout.order)
+    if (pfn === NONE) return NONE
+    const management = this.managementCache?.allocate(gfp & BEHAVIOUR_FLAGS & ~Gfp.ThisNode)
+    if (management === NONE) {
+      this.pages.free(pfn)
+      return NONE
+    }
+    const slab = this.createSlab(pfn, layout.objectsPerSlab)
+    const node = this.nodes[slabs.get(slab, Field.Node)]
+    const colours = Math.max(layout.colours, 1)
+    const colour = (node.nextColour + (this.rules.skipsFirstColour ? 1 : 0)) % colours
+    node.nextColour = (node.nextColour + 1) % colours
+    slabs.set(slab, Field.Offset, colour * layout.colourStepBytes + layout.headerBytes)
+    slabs.set(slab, Field.Management, management ?? NONE)
+    this.constructObjects(slab)
+    this.admit(slab)
+    return slab
+  }
+
+  /** Returns the oldest `count` objects of an array to their slabs (`free_block`). */
+  private release(array: ObjectArray, count: number): void {
+    if (count === 0) return
+    let node = this.nodes[0]
+    for (let i = 0; i < count; i++) node = this.returnToSlab(array.entries[i])
+    array.dropOldest(count)
+    this.trim(node)
+    this.destroyDoomed()
+  }
+
+  private returnToSlab(object: ObjectRef): NodeState {
+    const { slabs } = this
+    const slab = slabs.slabOf(object)
+    const node = this.nodes[slabs.get(slab, Field.Node)]
+    const isEmpty = slabs.push(object) === 0
+    node.freeObjects++
+    if (!isEmpty && node.lists.last(Place.Partial) === slab) return node
+    this.unlist(node, slab)
+    slabs.set(slab, Field.Place, isEmpty ? Place.Free : Place.Partial)
+    // The tail is used last, which gives a partial slab the most time to empty.
+    if (!isEmpty) node.lists.addLast(Place.Partial, slab)
+    else node.lists.addFirst(Place.Free, slab)
+    if (isEmpty && this.rules.destroysAtOnce && node.freeObjects > node.freeLimit)
+      this.doom(node, slab)
+    return node
+  }
+
+  private trim(node: NodeState): void {
+    if (this.rules.destroysAtOnce) return
+    while (node.freeObjects > node.freeLimit && node.lists.length(Place.Free) > 0) {
+      this.doom(node, node.lists.last(Place.Free))
+    }
+  }
+
+  private destroyFreeSlabs(node: NodeState, most: number): void {
+    for (let i = 0; i < most && node.lists.length(Place.Free) > 0; i++) {
+      this.doom(node, node.lists.last(Place.Free))
+      this.destroyDoomed()
+    }
+  }
+
+  private doom(node: NodeState, slab: number): void {
+    this.unlist(node, slab)
+    node.freeObjects -= this.slabs.freeObjects(slab)
+    this.doomed.push(slab)
+  }
+
+  private destroyDoomed(): void {
+    for (let slab = this.doomed.pop(); slab !== undefined; slab = this.doomed.pop()) {
+      const management = this.slabs.get(slab, Field.Management)
+      this.destroySlab(slab)
+      if (management !== NONE) this.managementCache?.free(management)
+    }
+  }
+
+  private reapArray(array: ObjectArray | undefined, limit: number): void {
+    if (array === undefined || array.count === 0) return
+    const fifth = Math.ceil(limit / 5)
+    if (array.isTouched) array.isTouched = false
+    else this.release(array, fifth > array.count ? Math.ceil(array.count / 2) : fifth)
+  }
+
+  private unlist(node: NodeState, slab: number): void {
+    node.lists.remove(this.slabs.get(slab, Field.Place), slab)
+  }
+
+  private placeFor(slab: number): Place {
+    if (this.slabs.isFull(slab)) return Place.Full
+    return this.slabs.get(slab, Field.InUse) === 0 ? Place.Free : Place.Partial
+  }
+}
+
+/** Carries one object from a slab to a caller. */
+const single = new ObjectArray()

@@ -1,0 +1,53 @@
+/** How SLUB sizes its objects and slabs. */
+import {
+  alignUp,
+  clamp,
+  COSTLY_ORDER,
+  divide,
+  log2,
+  orderFor,
+  PAGE_SIZE,
+  TOP_ORDER,
+} from '../memory/units.js'
+import { alignmentOf, type CacheSpec, type Geometry } from './cache.js'
+
+const POINTER_BYTES = 8
+
+export function slubAlignment(spec: CacheSpec): number {
+  return alignmentOf(spec, POINTER_BYTES)
+}
+
+export function slubGeometry(spec: CacheSpec, cpus: number): Geometry | undefined {
+  // The link to the next free object lies in the object, unless a constructor has filled it.
+  const linkBytes = spec.construct ? POINTER_BYTES : 0
+  const strideBytes = alignUp(
+    alignUp(spec.sizeBytes, POINTER_BYTES) + linkBytes,
+    slubAlignment(spec),
+  )
+  const order = orderOf(strideBytes, cpus)
+  if (order > TOP_ORDER) return undefined
+  return { strideBytes, order, objectsPerSlab: divide(PAGE_SIZE << order, strideBytes) }
+}
+
+/** The lowest order that holds enough objects and wastes a 16th, or failing that an 8th, and so on. */
+function orderOf(strideBytes: number, cpus: number): number {
+  const mostObjects = Math.max(divide(PAGE_SIZE << COSTLY_ORDER, strideBytes), 1)
+  const leastObjects = Math.min(4 * (log2(cpus) + 2), mostObjects)
+  for (const fraction of [16, 8, 4, 2]) {
+    for (let order = orderFor(leastObjects * strideBytes); order <= COSTLY_ORDER; order++) {
+      const slabBytes = PAGE_SIZE << order
+      if (slabBytes % strideBytes <= slabBytes / fraction) return order
+    }
+  }
+  return orderFor(strideBytes)
+}
+
+/** A node keeps empty slabs until its partial list is this long. */
+export function defaultMinPartial(strideBytes: number): number {
+  return clamp(log2(strideBytes) >> 1, 5, 10)
+}
+
+/** About how many free objects a CPU keeps in partial slabs of its own. */
+export function defaultCpuPartial(strideBytes: number): number {
+  return strideBytes >= PAGE_SIZE ? 6 : strideBytes >= 1024 ? 24 : strideBytes >= 256 ? 52 : 120
+}

@@ -1,0 +1,243 @@
+/**
+ * VStore: dense storage for objects of any size. An object is cut into chunks that fill whatever
+ * holes there are, so almost nothing is wasted, and it can only be copied in and out.
+ *
+ * Outside its own bytes a page has just `index` (its first hole), `private` (its free bytes) and
+ * its place on one of the lists that sort pages by free bytes.
+ */
+import { type Findings, KernelError } from '../errors.js'
+import { Lists } from '../memory/lists.js'
+import { Owner } from '../memory/owner.js'
+import { alignUp, log2, MIB, NONE, PAGE_SIZE, type Pfn, sum } from '../memory/units.js'
+import { Gfp } from '../page/gfp.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import { type Chunk, Headers, type Hole, Link, type LongBits, UNIT_BYTES } from './chunk.js'
+
+/** The physical address of an object's first chunk. */
+export type VstoreHandle = number
+
+export const MAX_OBJECT_BYTES = 64 * MIB
+
+/** List n holds the pages with 2^n bytes free or more. */
+export const LOWEST_LIST = 4
+export const HIGHEST_LIST = 12
+
+/** The largest header and one unit of data. Smaller holes wait to be merged. */
+const USABLE_BYTES = 1 << LOWEST_LIST
+
+/** Holds the pages that have no usable hole. */
+export const FULL_LIST = 0
+
+export class Vstore {
+  pageCount = 0
+  dataBytes = 0
+  metadataBytes = 0
+  freeBytes = 0
+  chunkCount = 0
+  /** Kept for the checker and for drawing pages. Finding an object does not use it. */
+  readonly handles = new Set<VstoreHandle>()
+  readonly lists: Lists
+  private readonly headers: Headers
+
+  constructor(
+    readonly name: string,
+    readonly bits: LongBits,
+    readonly id: number,
+    private readonly pages: PageAllocator,
+  ) {
+    this.lists = new Lists(pages.memMap, HIGHEST_LIST + 1)
+    this.headers = new Headers(pages.memory.contents, bits)
+  }
+
+  assertFits(sizeBytes: number): void {
+    if (sizeBytes < 1) throw new KernelError('EINVAL', 'an object needs at least one byte')
+    if (sizeBytes > MAX_OBJECT_BYTES)
+      throw new KernelError('E2BIG', 'an object has at most 64M; split it')
+  }
+
+  /** Stores a copy of `data`, and returns its handle or NONE (`vstore_write`). */
+  write(data: Uint8Array, gfp: number): VstoreHandle {
+    const { contents } = this.pages.memory
+    this.assertFits(data.length)
+    contents.assertRoomFor(data.length)
+    const chunks: Chunk[] = []
+    for (let left = data.length; left > 0;) {
+      const pfn = this.roomiestPage(gfp)
+      if (pfn === NONE) {
+        this.release(chunks)
+        return NONE
+      }
+      left = this.carve(pfn, left, chunks)
+    }
+    this.headers.writeChain(chunks)
+    let done = 0
+    for (const chunk of chunks)
+      this.dataOf(chunk).set(data.subarray(done, (done += chunk.dataBytes)))
+    const handle = chunks[0].pfn * PAGE_SIZE + chunks[0].offset
+    this.handles.add(handle)
+    this.count(chunks, 1)
+    return handle
+  }
+
+  /** Returns an object's bytes and frees it (`vstore_read`). */
+  read(handle: VstoreHandle): Uint8Array {
+    const data = this.peek(handle)
+    this.free(handle)
+    return data
+  }
+
+  peek(handle: VstoreHandle): Uint8Array {
+    return Buffer.concat(this.chunksOf(handle).map((chunk) => this.dataOf(chunk)))
+  }
+
+  free(handle: VstoreHandle): void {
+    const chunks = this.chunksOf(handle)
+    this.handles.delete(handle)
+    this.count(chunks, -1)
+    this.release(chunks)
+  }
+
+  chunksOf(handle: VstoreHandle): Chunk[] {
+    return this.headers.readChain(Math.floor(handle / PAGE_SIZE), handle % PAGE_SIZE)
+  }
+
+  holesOf(pfn: Pfn): Hole[] {
+    const { memMap } = this.pages
+    return memMap.private(pfn) === 0 ? [] : this.headers.readHoles(pfn, memMap.index(pfn))
+  }
+
+  /** Every page, lowest first, with the busy chunks in it and the handles that they belong to. */
+  layout(): Map<Pfn, (Chunk & { handle: VstoreHandle })[]> {
+    const pfns = [...Array(this.lists.count).keys()].flatMap((list) => this.lists.members(list))
+    const layout = new Map(
+      pfns.sort((a, b) => a - b).map((pfn) => [pfn, [] as (Chunk & { handle: number })[]]),
+    )
+    for (const handle of this.handles) {
+      for (const chunk of this.chunksOf(handle)) layout.get(chunk.pfn)?.push({ ...chunk, handle })
+    }
+    return layout
+  }
+
+  check(findings: Findings): void {
+    const name = `store ${this.name}`
+    for (let list = 0; list < this.lists.count; list++) {
+      for (const pfn of this.lists.checked(list, `list ${list} of ${name}`, findings)) {
+        const isRight =
+          this.pages.memMap.owner(pfn) === Owner.Vstore && listFor(this.holesOf(pfn)) === list
+        findings.expect(isRight, () => `pfn ${pfn} does not belong on list ${list} of ${name}`)
+      }
+    }
+    const layout = this.layout()
+    for (const [pfn, chunks] of layout) {
+      const holes = this.holesOf(pfn)
+      const parts = [...holes, ...chunks].sort((a, b) => a.offset - b.offset)
+      const isTiled = parts.every(
+        (part, i) => part.offset + part.sizeBytes === (parts[i + 1]?.offset ?? PAGE_SIZE),
+      )
+      const isMerged = holes.every(
+        (hole, i) => hole.offset + hole.sizeBytes !== holes[i + 1]?.offset,
+      )
+      findings.expect(
+        chunks.length > 0 && parts[0].offset === 0 && isTiled && isMerged,
+        () => `the chunks of pfn ${pfn} in ${name} overlap, leave a gap or are not merged`,
+      )
+    }
+    const chunks = [...layout.values()].flat()
+    findings.expectCount(`pages of ${name}`, this.pageCount, layout.size)
+    findings.expectCount(`chunks of ${name}`, this.chunkCount, chunks.length)
+    findings.expectCount(
+      `data of ${name}`,
+      this.dataBytes,
+      sum(chunks, (chunk) => chunk.dataBytes),
+    )
+  }
+
+  /** The first page of the highest list that has one, or else a new page. */
+  private roomiestPage(gfp: number): Pfn {
+    for (let list = HIGHEST_LIST; list >= LOWEST_LIST; list--) {
+      if (this.lists.first(list) !== NONE) return this.lists.first(list)
+    }
+    // A 32-bit header has 20 bits for a PFN, which reach 4 GiB.
+    const low = gfp & Gfp.Dma ? gfp : (gfp & ~Gfp.HighMem) | Gfp.Dma32
+    const pfn = this.pages.allocate(this.bits === 32 ? low : gfp, 0, Owner.Vstore)
+    if (pfn === NONE) return NONE
+    this.pageCount++
+    this.pages.memMap.setPrivate(pfn, 0)
+    this.lists.addFirst(FULL_LIST, pfn)
+    this.setHoles(pfn, [], [{ offset: 0, sizeBytes: PAGE_SIZE }])
+    return pfn
+  }
+
+  /** Cuts chunks for up to `left` bytes from a page's holes, and returns how many are still left. */
+  private carve(pfn: Pfn, left: number, chunks: Chunk[]): number {
+    const before = this.holesOf(pfn)
+    const holes = before.map((hole) => ({ ...hole }))
+    const usable = holes.filter((hole) => hole.sizeBytes >= USABLE_BYTES)
+    for (const hole of usable) {
+      const fits = UNIT_BYTES + left <= hole.sizeBytes
+      const link = fits ? Link.Last : hole === usable.at(-1) ? Link.FarPage : Link.SamePage
+      const headerBytes = this.headers.bytesFor(link, chunks.at(-1)?.link === Link.FarPage)
+      const sizeBytes = fits ? alignUp(headerBytes + left, UNIT_BYTES) : hole.sizeBytes
+      const dataBytes = Math.min(left, sizeBytes - headerBytes)
+      chunks.push({ pfn, offset: hole.offset, sizeBytes, headerBytes, dataBytes, link })
+      hole.offset += sizeBytes
+      hole.sizeBytes -= sizeBytes
+      left -= dataBytes
+      if (fits) break
+    }
+    this.setHoles(
+      pfn,
+      before,
+      holes.filter((hole) => hole.sizeBytes > 0),
+    )
+    return left
+  }
+
+  /** Makes holes of chunks, merged with their neighbours. A page that is all hole is given back. */
+  private release(chunks: readonly Chunk[]): void {
+    for (const { pfn, offset, sizeBytes } of chunks) {
+      const before = this.holesOf(pfn)
+      const holes: Hole[] = []
+      for (const hole of [...before, { offset, sizeBytes }].sort((a, b) => a.offset - b.offset)) {
+        const last = holes.at(-1)
+        if (last && last.offset + last.sizeBytes === hole.offset) last.sizeBytes += hole.sizeBytes
+        else holes.push({ ...hole })
+      }
+      this.setHoles(pfn, before, holes)
+      if (holes[0].sizeBytes < PAGE_SIZE) continue
+      this.lists.remove(HIGHEST_LIST, pfn)
+      this.freeBytes -= PAGE_SIZE
+      this.pageCount--
+      this.pages.free(pfn)
+    }
+  }
+
+  /** Writes a page's new free list, and moves the page to the head of the list that now suits it. */
+  private setHoles(pfn: Pfn, before: readonly Hole[], holes: readonly Hole[]): void {
+    const { memMap } = this.pages
+    this.headers.writeHoles(pfn, holes)
+    this.freeBytes += bytesIn(holes) - bytesIn(before)
+    memMap.setMapping(pfn, this.id, holes[0]?.offset ?? 0)
+    memMap.setPrivate(pfn, bytesIn(holes))
+    this.lists.remove(listFor(before), pfn)
+    this.lists.addFirst(listFor(holes), pfn)
+  }
+
+  private dataOf({ pfn, offset, headerBytes, dataBytes }: Chunk): Uint8Array {
+    return this.pages.memory.contents.view(pfn, offset + headerBytes, dataBytes)
+  }
+
+  private count(chunks: readonly Chunk[], step: 1 | -1): void {
+    this.chunkCount += step * chunks.length
+    this.dataBytes += step * sum(chunks, (chunk) => chunk.dataBytes)
+    this.metadataBytes += step * sum(chunks, (chunk) => chunk.headerBytes)
+  }
+}
+
+function bytesIn(holes: readonly Hole[]): number {
+  return sum(holes, (hole) => hole.sizeBytes)
+}
+
+function listFor(holes: readonly Hole[]): number {
+  return holes.some((hole) => hole.sizeBytes >= USABLE_BYTES) ? log2(bytesIn(holes)) : FULL_LIST
+}

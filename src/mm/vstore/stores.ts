@@ -1,0 +1,50 @@
+/** The machine's VStores. */
+import { type Findings, KernelError } from '../errors.js'
+import { Owner } from '../memory/owner.js'
+import { Registry } from '../memory/registry.js'
+import { sum } from '../memory/units.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import type { LongBits } from './chunk.js'
+import { Vstore } from './store.js'
+
+export const MAX_STORES = 1024
+
+export class Vstores {
+  readonly stores = new Map<string, Vstore>()
+  /** By the id that `page->mapping` holds. */
+  readonly byId = new Registry<Vstore>()
+
+  constructor(
+    private readonly pages: PageAllocator,
+    private readonly kernelBits: LongBits,
+  ) {}
+
+  create(name: string, bits = this.kernelBits): Vstore {
+    if (this.stores.has(name))
+      throw new KernelError('EEXIST', `a store "${name}" exists; choose another name`)
+    if (this.stores.size >= MAX_STORES) {
+      throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_STORES} stores; destroy some`)
+    }
+    const store = new Vstore(name, bits, this.byId.newId(), this.pages)
+    this.byId.set(store.id, store)
+    this.stores.set(name, store)
+    return store
+  }
+
+  destroy(store: Vstore): void {
+    if (store.handles.size > 0) {
+      throw new KernelError(
+        'EBUSY',
+        `"${store.name}" has ${store.handles.size} live objects; free them first`,
+      )
+    }
+    this.byId.delete(store.id)
+    this.stores.delete(store.name)
+  }
+
+  check(findings: Findings): void {
+    for (const store of this.stores.values()) store.check(findings)
+    const pages = sum(this.stores.values(), (store) => store.pageCount)
+    findings.expectCount('VStore pages', this.pages.memory.pagesOf(Owner.Vstore), pages)
+  }
+}

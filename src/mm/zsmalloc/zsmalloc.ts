@@ -1,0 +1,104 @@
+/** The machine's zsmalloc pools. */
+import { type Findings, KernelError } from '../errors.js'
+import { Owner } from '../memory/owner.js'
+import { Registry } from '../memory/registry.js'
+import { type Pfn, sum } from '../memory/units.js'
+import type { KmemCache } from '../slab/cache.js'
+import type { SlabAllocator } from '../slab/slab-allocator.js'
+import type { Compaction } from './compaction.js'
+import type { Fraction, Fullness } from './fullness.js'
+import { type ChainRule, classShapes, HANDLE_BYTES } from './geometry.js'
+import { ZsPool } from './pool.js'
+import type { SizeClass } from './size-class.js'
+
+export const MAX_POOLS = 1024
+
+const ZSPAGE_DESCRIPTOR_BYTES = 56
+
+/** The choices that one kernel makes for zsmalloc. */
+export interface ZsmallocPolicy {
+  readonly chainRule: ChainRule
+  readonly longestChain: number
+  readonly compaction: Compaction
+  readonly oversizeErrno: 'EINVAL' | 'ENOSPC'
+  /** Refuses a threshold if the kernel has no such thing. */
+  fullness(almostEmpty: Fraction | undefined): Fullness
+  cacheName(kind: string, pool: string): string
+}
+
+export interface PoolOptions {
+  readonly almostEmpty?: Fraction
+  /** The most pages in a zspage (`CONFIG_ZSMALLOC_CHAIN_SIZE`). */
+  readonly chain?: number
+}
+
+export class Zsmalloc {
+  readonly pools = new Map<string, ZsPool>()
+  private readonly classes = new Registry<{ pool: ZsPool; sizeClass: SizeClass }>()
+
+  constructor(
+    private readonly slab: SlabAllocator,
+    private readonly policy: ZsmallocPolicy,
+  ) {}
+
+  create(name: string, options: PoolOptions = {}): ZsPool {
+    const { policy, slab } = this
+    if (this.pools.has(name))
+      throw new KernelError('EEXIST', `a pool "${name}" exists; choose another name`)
+    if (this.pools.size >= MAX_POOLS) {
+      throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_POOLS} pools; destroy some`)
+    }
+    const fullness = policy.fullness(options.almostEmpty)
+    const shapes = classShapes(policy.chainRule, options.chain ?? policy.longestChain)
+    const handles = slab.acquire({
+      name: policy.cacheName('zs_handle', name),
+      sizeBytes: HANDLE_BYTES,
+    })
+    let descriptors: KmemCache
+    try {
+      descriptors = slab.acquire({
+        name: policy.cacheName('zspage', name),
+        sizeBytes: ZSPAGE_DESCRIPTOR_BYTES,
+      })
+    } catch (error) {
+      slab.relinquish(handles)
+      throw error
+    }
+    const { compaction, oversizeErrno } = policy
+    const pool = new ZsPool(name, slab.pages, {
+      shapes,
+      fullness,
+      compaction,
+      oversizeErrno,
+      handles,
+      descriptors,
+    })
+    for (const sizeClass of pool.classes) sizeClass.id = this.classes.add({ pool, sizeClass })
+    this.pools.set(name, pool)
+    return pool
+  }
+
+  destroy(pool: ZsPool): void {
+    if (pool.liveObjects > 0) {
+      throw new KernelError(
+        'EBUSY',
+        `"${pool.name}" has ${pool.liveObjects} live objects; free them first`,
+      )
+    }
+    for (const sizeClass of pool.classes) this.classes.delete(sizeClass.id)
+    this.slab.relinquish(pool.design.handles)
+    this.slab.relinquish(pool.design.descriptors)
+    this.pools.delete(pool.name)
+  }
+
+  /** The pool and class of a page, unless its zspage is still being put together. */
+  userOf(pfn: Pfn): { pool: ZsPool; sizeClass: SizeClass } | undefined {
+    return this.classes.find(this.slab.pages.memMap.mapping(pfn))
+  }
+
+  check(findings: Findings): void {
+    for (const pool of this.pools.values()) pool.check(findings)
+    const pages = sum(this.pools.values(), (pool) => pool.totalPages)
+    findings.expectCount('zsmalloc pages', this.slab.pages.memory.pagesOf(Owner.Zsmalloc), pages)
+  }
+}
