@@ -1,6 +1,6 @@
 /** Access to a tree by path. The mount, scenarios, `export` and the library all come through here. */
 import { KernelError } from '../mm/errors.js'
-import { MAX_LINE_LENGTH } from './line-assembler.js'
+import { MAX_LINE_LENGTH, withoutComment } from './line-assembler.js'
 import type { DataFile, Directory, Node, TextFile } from './nodes.js'
 import { type OpenFile, OpenTextFile } from './open-file.js'
 
@@ -115,8 +115,11 @@ export class FileSystem {
   /** Gives a text file one line. Blank lines and comments do nothing. */
   writeLine(path: string, text: string): void {
     const isTooLong = text.length > MAX_LINE_LENGTH
-    const line = isTooLong ? text.slice(0, MAX_LINE_LENGTH + 1) : text.trim()
-    if (!isTooLong && (line === '' || line.startsWith('#'))) return
+    // What is reported of a line must do the same if given again, so one too long must stay so.
+    const line = isTooLong
+      ? text.slice(0, MAX_LINE_LENGTH + 1).replace(/[\s#]/g, '_')
+      : withoutComment(text)
+    if (line === '') return
     this.change({ kind: 'line', path, line }, () => {
       if (isTooLong) {
         throw new KernelError('E2BIG', `a line has at most ${MAX_LINE_LENGTH} characters; split it`)

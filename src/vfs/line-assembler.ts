@@ -7,6 +7,12 @@ export const MAX_LINE_LENGTH = 1 << 20
 /** No tool cuts its output into pieces smaller than this, the block size of `dd`. */
 const SMALLEST_PIECE = 512
 
+/** A line without its comment and its outer blanks. */
+export function withoutComment(line: string): string {
+  const start = line.indexOf('#')
+  return (start < 0 ? line : line.slice(0, start)).trim()
+}
+
 export class LineAssembler {
   private decoder: TextDecoder | undefined
   private unfinished = ''

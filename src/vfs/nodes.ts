@@ -41,6 +41,11 @@ export function textFile(render: TextFile['render'], accept?: TextFile['accept']
   return { kind: 'text', render, accept }
 }
 
+/** A file that shows one value on one line, like most of sysfs. */
+export function valueFile(read: () => string | number, accept?: TextFile['accept']): TextFile {
+  return textFile(() => `${read()}\n`, accept)
+}
+
 /** A directory whose entries never change. An undefined entry is left out. */
 export function directory(entries: Record<string, Node | undefined>): Directory {
   const present = new Map(Object.entries(entries).filter(([, node]) => node !== undefined))

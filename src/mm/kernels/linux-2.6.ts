@@ -19,15 +19,13 @@ import { i386 } from './architectures.js'
 import type { Kernel } from './kernel.js'
 import { linux61 } from './linux-6.1.js'
 
-const { HwcacheAlign, Dma, ReclaimAccount } = CacheFlag
-
 const aligned = (name: string, sizeBytes: number, flags = 0): CacheSpec => ({
   name,
   sizeBytes,
-  flags: flags | HwcacheAlign,
+  flags: flags | CacheFlag.HwcacheAlign,
 })
 const general = (size: number): CacheSpec => aligned(`size-${size}`, size)
-const dmaTwin = (size: number): CacheSpec => aligned(`size-${size}(DMA)`, size, Dma)
+const dmaTwin = (size: number): CacheSpec => aligned(`size-${size}(DMA)`, size, CacheFlag.Dma)
 const LARGER_SIZES = [128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536, 131072]
 
 export const linux26: Kernel = {
@@ -111,8 +109,8 @@ export const linux26: Kernel = {
     fs: aligned('fs_cache', 64),
     signal: aligned('signal_cache', 384),
     sighand: aligned('sighand_cache', 1344),
-    dentry: { name: 'dentry_cache', sizeBytes: 132, flags: ReclaimAccount },
-    inode: { name: 'inode_cache', sizeBytes: 356, flags: ReclaimAccount },
-    bufferHead: { name: 'buffer_head', sizeBytes: 52, flags: ReclaimAccount },
+    dentry: { name: 'dentry_cache', sizeBytes: 136, flags: CacheFlag.ReclaimAccount },
+    inode: { name: 'inode_cache', sizeBytes: 348, flags: CacheFlag.ReclaimAccount },
+    bufferHead: { name: 'buffer_head', sizeBytes: 52, flags: CacheFlag.ReclaimAccount },
   },
 }

@@ -83,18 +83,17 @@ export function kmallocCaches(
 export function objectCaches(
   sizes: Record<Extract<ObjectKind, 'task' | 'mm' | 'vma' | 'anonVma' | 'inode'>, number>,
 ): ObjectSpecs {
-  const { HwcacheAlign, ReclaimAccount } = CacheFlag
   return {
-    task: { name: 'task_struct', sizeBytes: sizes.task, flags: HwcacheAlign },
-    mm: { name: 'mm_struct', sizeBytes: sizes.mm, flags: HwcacheAlign },
+    task: { name: 'task_struct', sizeBytes: sizes.task, flags: CacheFlag.HwcacheAlign },
+    mm: { name: 'mm_struct', sizeBytes: sizes.mm, flags: CacheFlag.HwcacheAlign },
     vma: { name: 'vm_area_struct', sizeBytes: sizes.vma },
     anonVma: { name: 'anon_vma', sizeBytes: sizes.anonVma },
-    files: { name: 'files_cache', sizeBytes: 704, flags: HwcacheAlign },
-    fs: { name: 'fs_cache', sizeBytes: 64, flags: HwcacheAlign },
-    signal: { name: 'signal_cache', sizeBytes: 960, flags: HwcacheAlign },
-    sighand: { name: 'sighand_cache', sizeBytes: 2112, flags: HwcacheAlign },
-    dentry: { name: 'dentry', sizeBytes: 192, flags: ReclaimAccount },
-    inode: { name: 'inode_cache', sizeBytes: sizes.inode, flags: ReclaimAccount },
-    bufferHead: { name: 'buffer_head', sizeBytes: 104, flags: ReclaimAccount },
+    files: { name: 'files_cache', sizeBytes: 704, flags: CacheFlag.HwcacheAlign },
+    fs: { name: 'fs_cache', sizeBytes: 64, flags: CacheFlag.HwcacheAlign },
+    signal: { name: 'signal_cache', sizeBytes: 960, flags: CacheFlag.HwcacheAlign },
+    sighand: { name: 'sighand_cache', sizeBytes: 2112, flags: CacheFlag.HwcacheAlign },
+    dentry: { name: 'dentry', sizeBytes: 192, flags: CacheFlag.ReclaimAccount },
+    inode: { name: 'inode_cache', sizeBytes: sizes.inode, flags: CacheFlag.ReclaimAccount },
+    bufferHead: { name: 'buffer_head', sizeBytes: 104, flags: CacheFlag.ReclaimAccount },
   }
 }

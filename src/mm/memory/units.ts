@@ -94,3 +94,18 @@ export function sum<T>(members: Iterable<T>, valueOf: (member: T) => number): nu
 export function arrayOf<T>(length: number, make: (index: number) => T): T[] {
   return Array.from({ length }, (_, index) => make(index))
 }
+
+/** Cuts `length` bytes from `offset` on at multiples of `pieceBytes`. `done` bytes precede a piece. */
+export function forEachPiece(
+  offset: number,
+  length: number,
+  pieceBytes: number,
+  visit: (index: number, start: number, count: number, done: number) => void,
+): void {
+  for (let done = 0; done < length;) {
+    const start = (offset + done) % pieceBytes
+    const count = Math.min(length - done, pieceBytes - start)
+    visit(Math.floor((offset + done) / pieceBytes), start, count, done)
+    done += count
+  }
+}

@@ -5,13 +5,6 @@ import { type Zone, type ZoneIndex, ZONES_PER_NODE } from './zone.js'
 export class MemoryNode {
   readonly zones: readonly Zone[]
   readonly cpus: readonly number[]
-  /** Allocations served here: wanted here (hit) or elsewhere (miss). */
-  hits = 0
-  misses = 0
-  /** Allocations wanted here and served elsewhere. */
-  foreign = 0
-  /** Allocations served here for a CPU of another node. */
-  remote = 0
   /** The largest order that kswapd has been woken for, or NONE while it sleeps. */
   kswapdOrder = NONE
 

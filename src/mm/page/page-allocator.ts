@@ -150,7 +150,7 @@ export class PageAllocator {
       if (this.obstacle(zone, gfp, order, pass) !== Obstacle.None) continue
       const pfn = this.takeFrom(zone, gfp, order, owner, pass)
       if (pfn === NONE) continue
-      this.countLocality(zone.node, zones[0].node)
+      this.countLocality(zone, zones[0])
       return pfn
     }
     return NONE
@@ -188,15 +188,14 @@ export class PageAllocator {
       obstacleIn(rules, zone, order, this.highestZone(gfp), mark, pass) !== Obstacle.None
   }
 
-  private countLocality(served: number, wanted: number): void {
-    const { nodes } = this.memory
-    if (served === wanted) {
-      nodes[served].hits++
+  private countLocality(served: Zone, wanted: Zone): void {
+    if (served.node === wanted.node) {
+      served.numaHits++
     } else {
-      nodes[served].misses++
-      nodes[wanted].foreign++
+      served.numaMisses++
+      wanted.numaForeign++
     }
-    if (served !== this.context.localNode) nodes[served].remote++
+    if (served.node !== this.context.localNode) served.numaRemote++
   }
 
   private disown(pfn: Pfn, order: number): Zone {

@@ -81,6 +81,13 @@ export class Zone {
   mappedPages = 0
   pagesEverAllocated = 0
   pagesEverFreed = 0
+  /** Allocations served here that were wanted on this node (hits) or on another (misses). */
+  numaHits = 0
+  numaMisses = 0
+  /** Allocations wanted here and served by another node. */
+  numaForeign = 0
+  /** Allocations served here for a CPU of another node. */
+  numaRemote = 0
 
   constructor(
     readonly layout: ZoneLayout,

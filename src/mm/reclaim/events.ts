@@ -6,9 +6,7 @@ export class VmEvents {
   pswpout = 0
   pgactivate = 0
   pgdeactivate = 0
-  pgrefill = 0
-  pgscan_kswapd = 0
-  pgscan_direct = 0
+
   pgscan_anon = 0
   pgscan_file = 0
   pgsteal_kswapd = 0
@@ -29,6 +27,12 @@ export class VmEvents {
   compact_daemon_wake = 0
   /** File pages read into the page cache. */
   filePagesRead = 0
-  /** Direct reclaims, by the highest zone that the request could use. */
-  readonly allocstall = [0, 0, 0, 0]
+  /** These count by zone index; `allocstall` by the highest zone that the request could use. */
+  readonly byZone = {
+    allocstall: [0, 0, 0, 0],
+    pgrefill: [0, 0, 0, 0],
+    pgscan_kswapd: [0, 0, 0, 0],
+    pgscan_direct: [0, 0, 0, 0],
+    pgsteal: [0, 0, 0, 0],
+  }
 }

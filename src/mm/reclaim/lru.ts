@@ -46,7 +46,7 @@ export function coldestPage(zone: Zone, pair: LruPair, events: VmEvents, scanned
       const oldest = lru.last(pair + ACTIVE)
       const wasUsed = memMap.isReferenced(oldest)
       requeue(zone, oldest, wasUsed ? pair + ACTIVE : pair)
-      events.pgrefill++
+      events.byZone.pgrefill[zone.index]++
       if (!wasUsed) events.pgdeactivate++
     }
     const pfn = lru.last(pair)

@@ -61,20 +61,17 @@ export class PageCache {
     pages: number,
     gfp: number,
   ): CachedFile | undefined {
-    // A block device's cache is in low memory, where the kernel can always reach it.
-    const where = owner === Owner.Buffers || gfp & (Gfp.Dma | Gfp.Dma32) ? 0 : Gfp.HighMem
-    const file = new CachedFile(
-      this.files.newId(),
-      name,
-      owner,
-      pages,
-      (gfp & ~Gfp.Reclaimable) | where | Gfp.Movable,
-    )
-    this.files.set(file.id, file)
-    this.totalPages += pages
+    const file = this.add(name, owner, pages, gfp)
     if (this.read(file, () => true, gfp)) return file
     this.remove(file)
     return undefined
+  }
+
+  /** Makes a file of pages that a capture found in use. Its slab objects are in the capture too. */
+  restore(name: string, owner: CachedFile['owner'], pfns: readonly Pfn[]): CachedFile {
+    const file = this.add(name, owner, pfns.length, 0)
+    pfns.forEach((pfn, index) => this.attach(file, index, pfn, NONE))
+    return file
   }
 
   /** Uses the chosen pages, reading in those that are missing. Returns false if memory ran out. */
@@ -101,7 +98,7 @@ export class PageCache {
     const { memMap, memory } = this.pages
     const file = this.files.get(memMap.mapping(pfn))
     file.pfns[memMap.index(pfn)] = NONE
-    if (file.owner === Owner.Buffers) this.objects.free('bufferHead', memMap.private(pfn))
+    if (memMap.private(pfn) !== NONE) this.objects.free('bufferHead', memMap.private(pfn))
     if (file.mappers > 0) memory.zoneOf(pfn).mappedPages--
     removeFromLru(memory.zoneOf(pfn), pfn)
     this.pages.free(pfn)
@@ -167,28 +164,48 @@ export class PageCache {
     )
   }
 
+  private add(name: string, owner: CachedFile['owner'], pages: number, gfp: number): CachedFile {
+    // A block device's cache is in low memory, where the kernel can always reach it.
+    const where = owner === Owner.Buffers || gfp & (Gfp.Dma | Gfp.Dma32) ? 0 : Gfp.HighMem
+    const file = new CachedFile(
+      this.files.newId(),
+      name,
+      owner,
+      pages,
+      (gfp & ~Gfp.Reclaimable) | where | Gfp.Movable,
+    )
+    this.files.set(file.id, file)
+    this.totalPages += pages
+    return file
+  }
+
   private use(file: CachedFile, index: number, gfp: number): boolean {
-    const { memMap, memory } = this.pages
+    const { memory } = this.pages
     let pfn = file.pfns[index]
     if (pfn !== NONE) {
       markAccessed(memory.zoneOf(pfn), pfn, this.events)
       return true
     }
-    const head = file.owner === Owner.Buffers ? this.objects.allocate('bufferHead', gfp) : 0
-    if (head === NONE) return false
+    const head = file.owner === Owner.Buffers ? this.objects.allocate('bufferHead', gfp) : NONE
+    if (head === NONE && file.owner === Owner.Buffers) return false
     pfn = this.pages.allocate(gfp, 0, file.owner)
     if (pfn === NONE) {
-      if (file.owner === Owner.Buffers) this.objects.free('bufferHead', head)
+      if (head !== NONE) this.objects.free('bufferHead', head)
       return false
     }
+    this.attach(file, index, pfn, head)
+    this.events.filePagesRead++
+    return true
+  }
+
+  private attach(file: CachedFile, index: number, pfn: Pfn, head: ObjectRef): void {
+    const { memMap, memory } = this.pages
     memMap.setMapping(pfn, file.id, index)
     memMap.setPrivate(pfn, head)
     addToLru(memory.zoneOf(pfn), pfn, Lru.InactiveFile)
     file.pfns[index] = pfn
     file.residentPages++
     if (file.mappers > 0) memory.zoneOf(pfn).mappedPages++
-    this.events.filePagesRead++
-    return true
   }
 
   private evictAll(file: CachedFile): void {

@@ -44,7 +44,7 @@ export class Pressure implements Shortage {
     let wanted = Math.max(CLUSTER_PAGES, 2 << order)
     let pfn = this.compactFor(zones, gfp, order, retry)
     for (let round = 1; pfn === NONE; round++, wanted *= 2) {
-      this.events.allocstall[this.pages.highestZone(gfp)]++
+      this.events.byZone.allocstall[this.pages.highestZone(gfp)]++
       const hasFreed = this.reclaimer.reclaim(zones, Math.min(wanted, 1 << 30), gfp, 'direct') > 0
       if (hasFreed) pfn = this.retryDraining(retry)
       if (hasFreed && pfn === NONE) pfn = this.compactFor(zones, gfp, order, retry)

@@ -80,16 +80,27 @@ export class Processes {
 
   /** Starts a process, which writes each of its pages. Returns nothing if it did not survive that. */
   start(request: ProcessRequest): Process | undefined {
-    const process = new Process(this.all.newId(), request)
-    this.all.set(process.pid, process)
-    this.committedPages += request.pages
-    for (const file of request.files) this.cache.changeMappers(file, 1)
+    const process = this.add(request)
     this.current = process
     const isEquipped = this.equip(process)
     this.current = undefined
     if (isEquipped && this.touch(process, () => true, request.gfp)) return process
     this.end(process)
     return undefined
+  }
+
+  /** Makes a process of pages that a capture found in use. What else it has is in the capture too. */
+  restore(name: string, pfns: readonly Pfn[]): Process {
+    const process = this.add({
+      name,
+      pages: pfns.length,
+      data: 'mixed',
+      seed: 1,
+      files: [],
+      gfp: 0,
+    })
+    pfns.forEach((pfn, index) => this.attach(process, index, pfn))
+    return process
   }
 
   /** Uses the chosen pages, and faults in those that are missing. Returns false if memory ran out. */
@@ -189,6 +200,14 @@ export class Processes {
     )
   }
 
+  private add(request: ProcessRequest): Process {
+    const process = new Process(this.all.newId(), request)
+    this.all.set(process.pid, process)
+    this.committedPages += request.pages
+    for (const file of request.files) this.cache.changeMappers(file, 1)
+    return process
+  }
+
   /** Takes what the kernel needs for a process. Any allocation may get the process killed. */
   private equip(process: Process): boolean {
     const { stackOrder, stackBlocks, tableEntries, tableLevels } = this.shape
@@ -215,7 +234,7 @@ export class Processes {
   }
 
   private use(process: Process, index: number, gfp: number): boolean {
-    const { memMap, memory } = this.pages
+    const { memory } = this.pages
     const pte = process.ptes[index]
     if (pte >= 0) {
       markAccessed(memory.zoneOf(pte), pte, this.events)
@@ -224,12 +243,16 @@ export class Processes {
     const pfn = this.allocateFor(process, gfp, 0, Owner.Anonymous)
     if (pfn === NONE) return false
     if (pte !== NONE) this.swapIn(process, index, swapped(pte))
-    memMap.setMapping(pfn, process.pid, index)
-    addToLru(memory.zoneOf(pfn), pfn, Lru.InactiveAnon)
-    process.ptes[index] = pfn
-    process.residentPages++
+    this.attach(process, index, pfn)
     this.events.pgfault++
     return true
+  }
+
+  private attach(process: Process, index: number, pfn: Pfn): void {
+    this.pages.memMap.setMapping(pfn, process.pid, index)
+    addToLru(this.pages.memory.zoneOf(pfn), pfn, Lru.InactiveAnon)
+    process.ptes[index] = pfn
+    process.residentPages++
   }
 
   private swapIn(process: Process, index: number, entry: SwapEntry): void {

@@ -94,7 +94,8 @@ export class Reclaimer {
       if (kind === 'file') consumers.pageCache.evict(pfn)
       else if (!consumers.processes.swapOut(pfn)) break
     }
-    events[`pgscan_${actor}`] += scanned
+    events.byZone[`pgscan_${actor}`][zone.index] += scanned
+    events.byZone.pgsteal[zone.index] += freed
     events[`pgscan_${kind}`] += scanned
     events[`pgsteal_${actor}`] += freed
     events[`pgsteal_${kind}`] += freed

@@ -64,8 +64,10 @@ export abstract class KmemCache {
   liveObjects = 0
   constructorCalls = 0
   destructorCalls = 0
-  /** Pages held, by node. */
+  /** What the cache holds, by node. */
   readonly nodePages: Int32Array
+  readonly nodeSlabs: Int32Array
+  readonly nodeObjects: Int32Array
   protected readonly context: Context
   protected readonly nodeCount: number
   private readonly zoneFlags: number
@@ -81,6 +83,8 @@ export abstract class KmemCache {
     this.context = pages.context
     this.nodeCount = pages.memory.nodes.length
     this.nodePages = new Int32Array(this.nodeCount)
+    this.nodeSlabs = new Int32Array(this.nodeCount)
+    this.nodeObjects = new Int32Array(this.nodeCount)
     this.zoneFlags =
       (this.flags & CacheFlag.Dma ? Gfp.Dma : 0) |
       (this.flags & CacheFlag.Dma32 ? Gfp.Dma32 : 0) |
@@ -175,9 +179,14 @@ export abstract class KmemCache {
     this.checkLists(findings)
   }
 
-  /** The caller's flags say how hard to try; the cache's own say where. It may run reclaim. */
+  /** The caller's flags say how hard to try for pages; the cache's own say where. */
+  pageFlags(gfp: number): number {
+    return (gfp & BEHAVIOUR_FLAGS) | this.zoneFlags | Gfp.Compound
+  }
+
+  /** It may run reclaim, which may use this very cache. */
   protected allocatePages(gfp: number, order: number): Pfn {
-    return this.pages.allocate((gfp & BEHAVIOUR_FLAGS) | this.zoneFlags, order, Owner.Slab)
+    return this.pages.allocate(this.pageFlags(gfp), order, Owner.Slab)
   }
 
   protected createSlab(pfn: Pfn, capacity: number): number {
@@ -186,7 +195,7 @@ export abstract class KmemCache {
     const slab = this.slabs.create(pfn, node, capacity)
     this.slabs.set(slab, Field.Management, NONE)
     memMap.setMapping(pfn, this.id, slab)
-    this.nodePages[node] += 1 << memMap.order(pfn)
+    this.account(slab, 1)
     return slab
   }
 
@@ -198,7 +207,7 @@ export abstract class KmemCache {
   protected destroySlab(slab: number): void {
     if (this.spec.destruct) this.destructorCalls += this.runOnObjects(slab, this.spec.destruct)
     const pfn = this.slabs.get(slab, Field.Pfn)
-    this.nodePages[this.slabs.get(slab, Field.Node)] -= 1 << this.pages.memMap.order(pfn)
+    this.account(slab, -1)
     this.slabs.delete(slab)
     this.pages.free(pfn)
   }
@@ -216,6 +225,13 @@ export abstract class KmemCache {
   /** The flags for a first try on the wanted node alone. */
   protected onThisNodeOnly(gfp: number): number {
     return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
+  }
+
+  private account(slab: number, step: 1 | -1): void {
+    const node = this.slabs.get(slab, Field.Node)
+    this.nodePages[node] += step << this.pages.memMap.order(this.slabs.get(slab, Field.Pfn))
+    this.nodeSlabs[node] += step
+    this.nodeObjects[node] += step * this.slabs.get(slab, Field.Capacity)
   }
 
   private runOnObjects(slab: number, run: (bytes: () => Uint8Array) => void): number {

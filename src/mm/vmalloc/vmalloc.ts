@@ -24,6 +24,8 @@ export interface VmArea {
   /** Counted from the start of the range. */
   readonly firstPage: number
   readonly pfns: Pfn[]
+  /** How many of them each node gave. */
+  readonly nodePages: number[]
 }
 
 interface PageTable {
@@ -60,7 +62,14 @@ export class Vmalloc {
         `vmalloc is out of addresses, however much memory is free: the largest gap is ${gap} kB; ask for less, or free an area`,
       )
     }
-    const area: VmArea = { id: this.areas.newId(), caller, sizeBytes, firstPage, pfns: [] }
+    const area: VmArea = {
+      id: this.areas.newId(),
+      caller,
+      sizeBytes,
+      firstPage,
+      pfns: [],
+      nodePages: this.pages.memory.nodes.map(() => 0),
+    }
     this.areas.set(area.id, area)
     this.addressPages += count + GUARD_PAGES
     // The pages get their own mapping, so they need not be in low memory.
@@ -139,6 +148,7 @@ export class Vmalloc {
     table.mappedPages++
     this.pages.memMap.setMapping(pfn, area.id, area.pfns.length)
     area.pfns.push(pfn)
+    area.nodePages[this.pages.memory.zoneOf(pfn).node]++
     return true
   }
 

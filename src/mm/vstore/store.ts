@@ -8,7 +8,7 @@
 import { type Findings, KernelError } from '../errors.js'
 import { Lists } from '../memory/lists.js'
 import { Owner } from '../memory/owner.js'
-import { alignUp, log2, MIB, NONE, PAGE_SIZE, type Pfn, sum } from '../memory/units.js'
+import { alignUp, arrayOf, log2, MIB, NONE, PAGE_SIZE, type Pfn, sum } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { type Chunk, Headers, type Hole, Link, type LongBits, UNIT_BYTES } from './chunk.js'
@@ -27,6 +27,12 @@ const USABLE_BYTES = 1 << LOWEST_LIST
 
 /** Holds the pages that have no usable hole. */
 export const FULL_LIST = 0
+
+export interface PlacedChunk extends Chunk {
+  /** The object that it is part of, and that object's next chunk. */
+  readonly handle: VstoreHandle
+  readonly next: Chunk | undefined
+}
 
 export class Vstore {
   pageCount = 0
@@ -106,14 +112,18 @@ export class Vstore {
     return memMap.private(pfn) === 0 ? [] : this.headers.readHoles(pfn, memMap.index(pfn))
   }
 
-  /** Every page, lowest first, with the busy chunks in it and the handles that they belong to. */
-  layout(): Map<Pfn, (Chunk & { handle: VstoreHandle })[]> {
-    const pfns = [...Array(this.lists.count).keys()].flatMap((list) => this.lists.members(list))
-    const layout = new Map(
-      pfns.sort((a, b) => a - b).map((pfn) => [pfn, [] as (Chunk & { handle: number })[]]),
-    )
+  freeBytesOf(pfn: Pfn): number {
+    return this.pages.memMap.private(pfn)
+  }
+
+  /** Every page, lowest first, with the busy chunks in it. */
+  layout(): Map<Pfn, PlacedChunk[]> {
+    const pfns = arrayOf(this.lists.count, (list) => this.lists.members(list)).flat()
+    const layout = new Map(pfns.sort((a, b) => a - b).map((pfn): [Pfn, PlacedChunk[]] => [pfn, []]))
     for (const handle of this.handles) {
-      for (const chunk of this.chunksOf(handle)) layout.get(chunk.pfn)?.push({ ...chunk, handle })
+      this.chunksOf(handle).forEach((chunk, i, chunks) =>
+        layout.get(chunk.pfn)?.push({ ...chunk, handle, next: chunks[i + 1] }),
+      )
     }
     return layout
   }
@@ -161,6 +171,11 @@ export class Vstore {
     const low = gfp & Gfp.Dma ? gfp : (gfp & ~Gfp.HighMem) | Gfp.Dma32
     const pfn = this.pages.allocate(this.bits === 32 ? low : gfp, 0, Owner.Vstore)
     if (pfn === NONE) return NONE
+    if (this.bits === 32 && pfn >= 1 << 20) {
+      // A captured machine may have even its low zones above the line.
+      this.pages.free(pfn)
+      return NONE
+    }
     this.pageCount++
     this.pages.memMap.setPrivate(pfn, 0)
     this.lists.addFirst(FULL_LIST, pfn)

@@ -8,7 +8,7 @@
  */
 import { type Findings, KernelError } from '../errors.js'
 import type { Contents } from '../memory/contents.js'
-import { NONE, PAGE_SIZE } from '../memory/units.js'
+import { forEachPiece, NONE, PAGE_SIZE } from '../memory/units.js'
 import { Gfp, GFP_NOIO } from '../page/gfp.js'
 import type { ZsPool } from '../zsmalloc/pool.js'
 import type { Compressor } from './compressor.js'
@@ -203,12 +203,7 @@ export class Disk {
     visit: (index: number, start: number, count: number, done: number) => void,
   ): number {
     const total = Math.max(0, Math.min(length, this.pages * PAGE_SIZE - offset))
-    for (let done = 0; done < total;) {
-      const start = (offset + done) % PAGE_SIZE
-      const count = Math.min(total - done, PAGE_SIZE - start)
-      visit(Math.floor((offset + done) / PAGE_SIZE), start, count, done)
-      done += count
-    }
+    forEachPiece(offset, total, PAGE_SIZE, visit)
     return total
   }
 }

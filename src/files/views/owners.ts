@@ -1,0 +1,21 @@
+/** What each owner of pages is called in the files. */
+import { Owner } from '../../mm/memory/owner.js'
+
+export const OWNER_NAMES: Readonly<Record<Owner, string>> = {
+  [Owner.None]: 'reserved',
+  [Owner.Buddy]: 'buddy',
+  [Owner.PerCpu]: 'per_cpu',
+  [Owner.Slab]: 'slab',
+  [Owner.LargeKmalloc]: 'large_kmalloc',
+  [Owner.Vmalloc]: 'vmalloc',
+  [Owner.Stack]: 'stacks',
+  [Owner.KernelPageTable]: 'kernel_page_tables',
+  [Owner.UserPageTable]: 'user_page_tables',
+  [Owner.Anonymous]: 'anonymous',
+  [Owner.PageCache]: 'page_cache',
+  [Owner.Buffers]: 'buffers',
+  [Owner.Zsmalloc]: 'zsmalloc',
+  [Owner.Vstore]: 'vstore',
+  [Owner.Osv]: 'osv',
+  [Owner.Raw]: 'raw',
+}
