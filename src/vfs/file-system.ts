@@ -14,6 +14,8 @@ export type Change = { readonly path: string } & (
 )
 
 export interface Observer {
+  /** A change from outside is about to be made. Throwing refuses it. */
+  starting?(): void
   /** A change was refused. Called once, for the innermost change if one ran another. */
   refused?(change: Change, error: KernelError): void
   /** A change from outside has ended, and its caller has not yet been answered. */
@@ -69,7 +71,9 @@ export class FileSystem {
     if (node.kind === 'directory') {
       return { isDirectory: true, mode: node.create ? 0o755 : 0o555, size: 0 }
     }
-    const mode = (canRead(node) ? 0o444 : 0) | (canWrite(node) ? 0o200 : 0)
+    // Others may read, but not where reading makes something.
+    const readers = node.kind === 'text' && node.readHasEffect ? 0o400 : 0o444
+    const mode = (canRead(node) ? readers : 0) | (canWrite(node) ? 0o200 : 0)
     const size = node.kind === 'data' ? node.size() : this.textSize(path, node)
     return { isDirectory: false, mode, size }
   }
@@ -175,6 +179,7 @@ export class FileSystem {
   }
 
   private change<T>(change: Change, action: () => T): T {
+    if (this.depth === 0) for (const observer of this.observers) observer.starting?.()
     let failed = true
     this.depth++
     try {

@@ -1,0 +1,95 @@
+/** Cuts files into pages and compresses each, keeping only the lengths. */
+import { createReadStream, statSync } from 'node:fs'
+import { humanSize } from '../../files/text.js'
+import { attempt, Failure, reasonOf } from '../../host/failure.js'
+import { withRoom } from '../../mm/memory/record-table.js'
+import { GIB, MIB, PAGE_SIZE } from '../../mm/memory/units.js'
+import type { Compressor } from '../../mm/zram/compressor.js'
+import { isSameFilled } from '../../mm/zram/disk.js'
+
+export const MAX_INPUT_BYTES = 8 * GIB
+
+const STANDARD_INPUT = '-'
+
+export class Measurement {
+  pages = 0
+  /** Pages that are one word repeated. zram keeps those in its table, so no allocator gets them. */
+  samePages = 0
+  private lengths: Uint16Array[]
+  private readonly page = new Uint8Array(PAGE_SIZE)
+  private readonly words = new Int32Array(this.page.buffer)
+  private filled = 0
+
+  constructor(private readonly compressors: readonly Compressor[]) {
+    this.lengths = compressors.map(() => new Uint16Array(0))
+  }
+
+  /** The compressed length of each page that is not same-filled, by the compressor's place. */
+  lengthsOf(compressor: number): Uint16Array {
+    return this.lengths[compressor].subarray(0, this.pages - this.samePages)
+  }
+
+  /** Each file starts a new page, and its last is filled up with zeroes. */
+  async read(
+    paths: readonly string[],
+    progress: (doneBytes: number, totalBytes: number) => void,
+  ): Promise<void> {
+    const totalBytes = paths.reduce((total, path) => total + sizeOf(path), 0)
+    assertWithinLimit(totalBytes)
+    for (const path of paths) {
+      const before = this.pages
+      try {
+        for await (const chunk of path === STANDARD_INPUT
+          ? process.stdin
+          : createReadStream(path, { highWaterMark: MIB })) {
+          this.take(chunk)
+          assertWithinLimit(this.pages * PAGE_SIZE)
+          progress(this.pages * PAGE_SIZE, totalBytes)
+        }
+      } catch (error) {
+        throw error instanceof Failure
+          ? error
+          : new Failure(`cannot read ${path}: ${reasonOf(error)}`)
+      }
+      if (this.filled > 0) this.take(new Uint8Array(PAGE_SIZE - this.filled))
+      if (this.pages === before)
+        throw new Failure(
+          `${path === STANDARD_INPUT ? 'standard input' : path} is empty, so there is nothing to compare`,
+        )
+    }
+  }
+
+  private take(chunk: Uint8Array): void {
+    for (let at = 0; at < chunk.length;) {
+      const count = Math.min(chunk.length - at, PAGE_SIZE - this.filled)
+      this.page.set(chunk.subarray(at, (at += count)), this.filled)
+      this.filled = (this.filled + count) % PAGE_SIZE
+      if (this.filled === 0) this.measurePage()
+    }
+  }
+
+  private measurePage(): void {
+    const index = this.pages++ - this.samePages
+    if (isSameFilled(this.words)) return void this.samePages++
+    this.lengths = this.lengths.map((lengths) => withRoom(lengths, index + 1))
+    this.compressors.forEach(
+      (compressor, i) =>
+        (this.lengths[i][index] = Math.min(compressor.compress(this.page).length, PAGE_SIZE)),
+    )
+  }
+}
+
+/** 0 if it is not known in advance. */
+function sizeOf(path: string): number {
+  if (path === STANDARD_INPUT) return 0
+  const stats = attempt(`read ${path}`, () => statSync(path))
+  if (stats.isDirectory()) throw new Failure(`${path} is a folder; name the files in it`)
+  return stats.size
+}
+
+function assertWithinLimit(sizeBytes: number): void {
+  if (sizeBytes <= MAX_INPUT_BYTES) return
+  throw new Failure(
+    `compare takes at most ${humanSize(MAX_INPUT_BYTES)}; give it a part, as with "head -c 8G FILE | kmemfs compare -"`,
+  )
+}

@@ -1,0 +1,127 @@
+/** Gives objects of the measured lengths to each real allocator, on a fresh machine, and counts pages. */
+import { compressors } from '../../host/compressors.js'
+import { pcHardware } from '../../mm/hardware.js'
+import type { Kernel } from '../../mm/kernels/kernel.js'
+import { Machine } from '../../mm/machine.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { GIB, NONE, PAGE_SIZE } from '../../mm/memory/units.js'
+import { Guest } from '../../mm/osv/guest.js'
+import { GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
+import { Xorshift } from '../../mm/xorshift.js'
+
+export interface Terms {
+  readonly kernel: Kernel
+  readonly chain: number | undefined
+  readonly freePercent: number | undefined
+}
+
+export interface Cost {
+  /** What the allocator was asked to hold. */
+  readonly compressedBytes: number
+  readonly usedBytes: number
+}
+
+export interface Outcome extends Cost {
+  /** Present if frees were asked for. An allocator that cannot compact stays as it was. */
+  readonly afterFree?: Cost & { readonly freedPages: number; readonly compactedBytes: number }
+}
+
+interface Contender {
+  /** The length that it stores for a page that compressed to `length`. */
+  storedLength?(length: number): number
+  allocate(length: number): number
+  free(ref: number, length: number): void
+  compact?(): void
+  usedPages(): number
+}
+
+const SOME_BYTES = new Uint8Array(PAGE_SIZE)
+
+export const ALLOCATORS: Record<
+  string,
+  (machine: Machine, terms: Terms, objects: number) => Contender
+> = {
+  zsmalloc({ zsmalloc }, { chain }) {
+    const pool = zsmalloc.create('compare', { chain })
+    return {
+      storedLength: (length) => (length >= pool.hugeBytes ? PAGE_SIZE : length),
+      allocate: (length) => pool.allocate(length, GFP_HIGHUSER_MOVABLE),
+      free: (handle) => pool.free(handle),
+      compact: () => pool.compact(),
+      usedPages: () => pool.totalPages,
+    }
+  },
+
+  vstore({ vstores }) {
+    const store = vstores.create('compare')
+    return {
+      allocate: (length) => store.write(SOME_BYTES.subarray(0, length), GFP_KERNEL),
+      free: (handle) => store.free(handle),
+      usedPages: () => store.pageCount,
+    }
+  },
+
+  kmalloc({ slab, memory }) {
+    const general = slab.general(GFP_KERNEL)
+    const before = memory.pagesOf(Owner.Slab)
+    return {
+      allocate: (length) => general.allocate(length, GFP_KERNEL),
+      free: (object, length) => general.free(object, length),
+      compact: () =>
+        [...slab.caches.values()]
+          .reverse()
+          .filter(({ name }) => !name.startsWith('kmem_cache'))
+          .forEach((cache) => cache.shrink()),
+      usedPages: () => memory.pagesOf(Owner.Slab) - before,
+    }
+  },
+
+  osv(_machine, _terms, objects) {
+    const guest = new Guest('compare', objects + 1024, 1)
+    return {
+      allocate: (length) => guest.malloc(length, 0),
+      free: (object) => guest.free(object, 0),
+      usedPages: () => guest.poolPages + guest.wholePages,
+    }
+  },
+}
+
+/** Returns nothing if the kernel cannot give that allocator so much memory. */
+export function runTrial(
+  allocator: string,
+  measured: Uint16Array,
+  terms: Terms,
+): Outcome | undefined {
+  const { kernel, freePercent } = terms
+  const memoryBytes = GIB + 2 * measured.length * PAGE_SIZE
+  const machine = new Machine(
+    kernel,
+    pcHardware(kernel.architecture, memoryBytes, 4, 1),
+    compressors,
+  )
+  machine.boot()
+  const contender = ALLOCATORS[allocator](machine, terms, measured.length)
+  const lengths = measured.map((length) => contender.storedLength?.(length) ?? length)
+  const refs = new Float64Array(lengths.length)
+  let compressedBytes = 0
+  for (const [i, length] of lengths.entries()) {
+    refs[i] = contender.allocate(length)
+    if (refs[i] === NONE) return undefined
+    compressedBytes += length
+  }
+  const cost = (): Cost => ({ compressedBytes, usedBytes: contender.usedPages() * PAGE_SIZE })
+  const filled = cost()
+  if (freePercent === undefined) return filled
+
+  const random = new Xorshift(1)
+  let freedPages = 0
+  lengths.forEach((length, i) => {
+    if (random.below(100) >= freePercent) return
+    contender.free(refs[i], length)
+    compressedBytes -= length
+    freedPages++
+  })
+  const freed = cost()
+  contender.compact?.()
+  return { ...filled, afterFree: { ...freed, freedPages, compactedBytes: cost().usedBytes } }
+}

@@ -1,0 +1,90 @@
+/** zram's algorithms. Each library is loaded when it is first asked for, and offered only if it runs. */
+import { readFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import { PAGE_SIZE } from '../mm/memory/units.js'
+import type { Compressor, Compressors } from '../mm/zram/compressor.js'
+import { decodeLzo } from '../mm/zram/lzo-decoder.js'
+import { LzoEncoder } from '../mm/zram/lzo-encoder.js'
+
+const require = createRequire(import.meta.url)
+
+/** Node 20's types leave WebAssembly out. */
+declare const WebAssembly: {
+  Module: new (bytes: Uint8Array) => object
+  Instance: new (module: object, imports: object) => object
+}
+
+function lzo(encodesZeroRuns: boolean): Compressor {
+  const encoder = new LzoEncoder(encodesZeroRuns)
+  return { compress: (page) => encoder.encode(page), decompress: decodeLzo }
+}
+
+/** The library puts the length before each block. The kernel stores the bare block. */
+function lz4(): Compressor {
+  const library: typeof import('lz4-napi') = require('lz4-napi')
+  const framed = Buffer.alloc(4 + 2 * PAGE_SIZE)
+  framed.writeUInt32LE(PAGE_SIZE)
+  return {
+    compress: (page) => library.compressSync(page as Buffer).subarray(4),
+    decompress(packed, page) {
+      framed.set(packed, 4)
+      page.set(library.uncompressSync(framed.subarray(0, 4 + packed.length)))
+    },
+  }
+}
+
+/** The package's own `init` is asynchronous, and a write cannot wait, so its module is started here. */
+function zstd(): Compressor {
+  const library: typeof import('@bokuweb/zstd-wasm') = require('@bokuweb/zstd-wasm')
+  const folder = dirname(require.resolve('@bokuweb/zstd-wasm'))
+  const { Module } = require(join(folder, 'module.js'))
+  const code = readFileSync(join(folder, 'zstd.wasm'))
+  Module.instantiateWasm = (imports: object, receive: (instance: object) => object): object =>
+    receive(new WebAssembly.Instance(new WebAssembly.Module(code), imports))
+  Module.init(code)
+  return {
+    compress: (page) => library.compress(page, 3),
+    decompress: (packed, page) => page.set(library.decompress(packed)),
+  }
+}
+
+/** With the kernel's window of 2 KiB. */
+function deflate(): Compressor {
+  const options = { windowBits: 11, chunkSize: 2 * PAGE_SIZE }
+  return {
+    compress: (page) => deflateRawSync(page, options),
+    decompress: (packed, page) => page.set(inflateRawSync(packed, options)),
+  }
+}
+
+const LOADERS = new Map<string, () => Compressor>([
+  ['lzo-rle', () => lzo(true)],
+  ['lzo', () => lzo(false)],
+  ['lz4', lz4],
+  ['zstd', zstd],
+  ['deflate', deflate],
+])
+
+const loaded = new Map<string, Compressor | undefined>()
+
+function loadAndTry(load: () => Compressor): Compressor | undefined {
+  try {
+    const compressor = load()
+    const page = Uint8Array.from({ length: PAGE_SIZE }, (_, i) => i % 251)
+    const copy = new Uint8Array(PAGE_SIZE)
+    compressor.decompress(compressor.compress(page), copy)
+    return Buffer.compare(page, copy) === 0 ? compressor : undefined
+  } catch {
+    return undefined
+  }
+}
+
+export const compressors: Compressors = {
+  find(name) {
+    const load = LOADERS.get(name)
+    if (load && !loaded.has(name)) loaded.set(name, loadAndTry(load))
+    return loaded.get(name)
+  },
+}

@@ -1,0 +1,42 @@
+/** Runs a command in a private mount namespace in which a tree lies over the real paths. */
+import { existsSync, readlinkSync, realpathSync, statSync } from 'node:fs'
+import { join } from 'node:path'
+import { fileURLToPath } from 'node:url'
+import { runChild } from '../child.js'
+import { attempt, Failure } from '../failure.js'
+import { findProgram } from './layers.js'
+
+const INSIDE = fileURLToPath(new URL('inside.js', import.meta.url))
+
+/** A real `/proc` and `/sys` have all of these but the last. */
+const LANDMARKS = [
+  'proc/meminfo',
+  'proc/slabinfo',
+  'proc/sys/vm',
+  'sys/block',
+  'sys/class/zram-control',
+  'sys/kernel/debug/kmemfs/where',
+]
+
+export async function execInTree(folder: string, command: readonly string[]): Promise<number> {
+  const root = attempt(`use the tree at ${folder}`, () => realpathSync(folder))
+  const { dev } = attempt(`use the tree at ${folder}`, () => statSync(root))
+  const lacking = LANDMARKS.find(
+    (path) => !existsSync(join(root, path)) || statSync(join(root, path)).dev !== dev,
+  )
+  if (lacking)
+    throw new Failure(
+      `${folder} is not a kmemfs tree, as it has no ${lacking} of its own; mount one there first`,
+    )
+  const missing = ['unshare', 'mount', 'setpriv'].find(
+    (program) => findProgram(program) === undefined,
+  )
+  if (missing) throw new Failure(`exec needs ${missing}; install the util-linux package`)
+
+  const asRoot = process.getuid?.() === 0 ? [] : ['--user', '--map-root-user']
+  const unshare = ['unshare', ...asRoot, '--mount', '--propagation', 'private', '--']
+  return runChild(
+    [...unshare, process.execPath, INSIDE, readlinkSync('/proc/self/ns/mnt'), root, ...command],
+    process.env,
+  )
+}

@@ -1,0 +1,157 @@
+/** The journal file: each change is appended before its caller is answered. */
+import {
+  closeSync,
+  ftruncateSync,
+  openSync,
+  readSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs'
+import { basename, dirname, join } from 'node:path'
+import { setTimeout } from 'node:timers/promises'
+import { blueprintOfJournal, journalHeader } from '../files/boot/journal-format.js'
+import { machineLineOf } from '../files/boot/scenario.js'
+import { formatChange } from '../files/syntax/change-lines.js'
+import type { System } from '../files/system.js'
+import { quoted } from '../files/text.js'
+import { KernelError } from '../mm/errors.js'
+import { KIB } from '../mm/memory/units.js'
+import { decodeText, encodingOf } from '../vfs/encoding.js'
+import type { Change, Observer } from '../vfs/file-system.js'
+import { attempt, Failure, reasonOf } from './failure.js'
+import { hold } from './rendezvous.js'
+import { type Plan, startMachine } from './start.js'
+import { chunksOf, scenarioAt } from './text-files.js'
+
+type Encoding = ReturnType<typeof encodingOf>
+
+/** A process that has just been killed may hold the lock a moment longer. */
+const LOCK_TRIES = 20
+const LOCK_PAUSE_MS = 50
+
+function encode(text: string, encoding: Encoding): Buffer {
+  if (encoding === 'utf-8') return Buffer.from(text)
+  const bytes = Buffer.from(text, 'utf16le')
+  return encoding === 'utf-16le' ? bytes : bytes.swap16()
+}
+
+class Writer implements Observer {
+  /** Once a change could not be recorded, no later one may be made. */
+  private fault: KernelError | undefined
+
+  constructor(
+    private readonly fd: number,
+    private length: number,
+    private readonly encoding: Encoding,
+  ) {}
+
+  starting(): void {
+    if (this.fault) throw this.fault
+  }
+
+  /** A refused change is recorded too, as it leaves a line in the log and may have kept items. */
+  ended(change: Change, failed: boolean): void {
+    this.append(`${failed ? '-' : ''}${formatChange(change)}`)
+  }
+
+  append(line: string): void {
+    const bytes = encode(`${line}\n`, this.encoding)
+    try {
+      writeFileSync(this.fd, bytes)
+      this.length += bytes.length
+    } catch (error) {
+      this.fault = new KernelError(
+        'EIO',
+        `cannot write the journal: ${reasonOf(error)}; make room and mount again`,
+      )
+      ftruncateSync(this.fd, this.length)
+      throw this.fault
+    }
+  }
+}
+
+/** Restores the machine from the journal at `path`, or else boots it by `plan` and starts the journal. */
+export async function startJournalled(
+  path: string,
+  plan: () => Plan,
+  tell: (note: string) => void,
+): Promise<System> {
+  const stats = attempt(`use the journal ${path}`, () => statSync(path, { throwIfNoEntry: false }))
+  if (stats && !stats.isFile())
+    throw new Failure(`the journal ${path} is not a regular file; name one`)
+  const real = attempt(`use the journal ${path}`, () =>
+    stats ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path)),
+  )
+  for (let tries = 1; !(await hold(`journal ${real}`)); tries++) {
+    if (tries === LOCK_TRIES)
+      throw new Failure(`another kmemfs is using the journal ${path}; unmount that first`)
+    await setTimeout(LOCK_PAUSE_MS)
+  }
+  const length = statSync(real, { throwIfNoEntry: false })?.size ?? 0
+  return attempt(`use the journal ${path}`, () =>
+    length > 0 ? resume(path, length, tell) : begin(real, plan(), tell),
+  )
+}
+
+/** The file appears only when the scenario has run, so that a kill cannot leave half of one. */
+function begin(path: string, plan: Plan, tell: (note: string) => void): System {
+  const draft = `${path}.${process.pid}.part`
+  const writer = new Writer(openSync(draft, 'ax'), 0, 'utf-8')
+  try {
+    plan.notes.forEach(tell)
+    writer.append(journalHeader(plan.blueprint))
+    const system = startMachine(plan, ({ files }) => files.observe(writer))
+    renameSync(draft, path)
+    return system
+  } finally {
+    rmSync(draft, { force: true })
+  }
+}
+
+function resume(path: string, length: number, tell: (note: string) => void): System {
+  const [start] = chunksOf(path, 2)
+  const encoding = encodingOf(start)
+  const fd = openSync(path, 'a+')
+  try {
+    const whole = lengthOfWholeLines(fd, length, encoding)
+    // With no whole line, all of it is read, so that the refusal can say what is wrong.
+    const scenario = scenarioAt(path, whole || length)
+    const system = startMachine({
+      blueprint: blueprintOfJournal(path, machineLineOf(scenario)),
+      scenario,
+      notes: [],
+    })
+    const writer = new Writer(fd, whole || length, encoding)
+    if (whole === 0) {
+      writer.append('')
+    } else if (whole < length) {
+      const torn = Buffer.alloc(Math.min(length - whole, KIB))
+      readSync(fd, torn, 0, torn.length, whole)
+      tell(`warning: ${path}: dropped a torn last line: ${quoted(decodeText(torn))}`)
+      ftruncateSync(fd, whole)
+    }
+    system.files.observe(writer)
+    return system
+  } catch (error) {
+    closeSync(fd)
+    throw error
+  }
+}
+
+/** Where the last line end of the file is over. */
+function lengthOfWholeLines(fd: number, length: number, encoding: Encoding): number {
+  const [lf, cr] = [encode('\n', encoding), encode('\r', encoding)]
+  const block = Buffer.alloc(64 * KIB)
+  for (let end = length - (length % lf.length); end > 0; end -= block.length) {
+    const start = Math.max(0, end - block.length)
+    readSync(fd, block, 0, end - start, start)
+    for (let at = end - start - lf.length; at >= 0; at -= lf.length) {
+      const unit = block.subarray(at, at + lf.length)
+      if (unit.equals(lf) || unit.equals(cr)) return start + at + lf.length
+    }
+  }
+  return 0
+}

@@ -1,0 +1,90 @@
+/** Boots a machine from options, reading the files that they name. */
+import type { Blueprint } from '../files/boot/blueprint.js'
+import { bootSystem, pcBlueprint } from '../files/boot/boot.js'
+import { parseMachineFile } from '../files/boot/machine-file.js'
+import { machineLineOf, runScenario, type Scenario } from '../files/boot/scenario.js'
+import { parseShape, type Shape, type ShapeText } from '../files/boot/shape.js'
+import { blueprintOfJournal } from '../files/boot/journal-format.js'
+import { planLikeness } from '../files/capture/plan.js'
+import type { System } from '../files/system.js'
+import { KernelError } from '../mm/errors.js'
+import { readCapture } from './capture-folder.js'
+import { compressors } from './compressors.js'
+import { WrongCall } from './failure.js'
+import { findScenario } from './scenarios.js'
+import { readText } from './text-files.js'
+
+export interface MachineOptions extends ShapeText {
+  readonly machine?: string
+  readonly from?: string
+  readonly scenario?: string
+}
+
+export interface Plan {
+  readonly blueprint: Blueprint
+  readonly scenario: Scenario | undefined
+  /** What was assumed or adjusted, for the user to be told once. */
+  readonly notes: readonly string[]
+}
+
+/** Options win over a machine file or a capture, and those over a scenario's `machine` line. */
+export function planMachine(options: MachineOptions): Plan {
+  const given = asCalled(() => parseShape(options))
+  assertCompatible(options, given)
+  const scenario = options.scenario === undefined ? undefined : findScenario(options.scenario)
+  const line = scenario && machineLineOf(scenario)
+  const wished = line?.shape ?? {}
+
+  if (options.from !== undefined) {
+    const capture = readCapture(options.from)
+    const blueprint = planLikeness(capture, given)
+    return { blueprint, scenario, notes: [...new Set(capture.notes)] }
+  }
+  if (options.machine !== undefined) {
+    return {
+      blueprint: parseMachineFile(options.machine, readText(options.machine), given, wished),
+      scenario,
+      notes: [],
+    }
+  }
+  // A journal can be run as a scenario, which leaves it as it is.
+  if (scenario && line?.version !== undefined && Object.keys(given).length === 0) {
+    return { blueprint: blueprintOfJournal(scenario.name, line), scenario, notes: [] }
+  }
+  const shape = { ...wished, ...given }
+  return {
+    blueprint: scenario ? pcBlueprint(shape) : asCalled(() => pcBlueprint(shape)),
+    scenario,
+    notes: [],
+  }
+}
+
+/** `beforeScenario` sees the system as it has just booted. */
+export function startMachine(
+  { blueprint, scenario }: Plan,
+  beforeScenario?: (system: System) => void,
+): System {
+  const system = bootSystem(blueprint, compressors)
+  beforeScenario?.(system)
+  if (scenario) runScenario(system, scenario)
+  return system
+}
+
+function assertCompatible({ machine, from }: MachineOptions, { memoryBytes, nodes }: Shape): void {
+  if (machine !== undefined && from !== undefined)
+    throw new WrongCall('--machine and --from each give a whole machine; keep one')
+  if (machine !== undefined && (memoryBytes ?? nodes) !== undefined) {
+    throw new WrongCall('--machine gives the zones outright; leave out --memory and --nodes')
+  }
+  if (from !== undefined && nodes !== undefined)
+    throw new WrongCall('--from gives the nodes; leave out --nodes')
+}
+
+/** A refusal of what the options alone say is a wrong call. */
+export function asCalled<T>(action: () => T): T {
+  try {
+    return action()
+  } catch (error) {
+    throw error instanceof KernelError ? new WrongCall(error.message) : error
+  }
+}

@@ -1,0 +1,205 @@
+/** The calls of the page allocator, the slab allocator and vmalloc. */
+import { CACHE_FLAGS } from '../files/control/slab.js'
+import { outOfMemory } from '../files/control/allocate.js'
+import { invalid, parseFlags, parseName } from '../files/syntax/values.js'
+import { Owner } from '../mm/memory/owner.js'
+import { forEachPiece, isPowerOfTwo, PAGE_SIZE, type Pfn, TOP_ORDER } from '../mm/memory/units.js'
+import { Gfp } from '../mm/page/gfp.js'
+import type { KmemCache } from '../mm/slab/cache.js'
+import { got, Handles, whole } from './session.js'
+import { TreeCalls } from './tree-calls.js'
+import type {
+  Cache,
+  CacheOptions,
+  CallOptions,
+  Memory,
+  Pages,
+  SlabObject,
+  VmArea,
+} from './types.js'
+
+interface Allocation {
+  /** The cache of an object from `kmemCacheAlloc`. */
+  readonly cache?: KmemCache
+  /** How far into its first page it starts. */
+  readonly offset: number
+  pfnOf(page: number): Pfn
+  free(): void
+}
+
+export class KernelCalls extends TreeCalls {
+  readonly #memory = new Handles<Memory, Allocation>('allocation')
+  readonly #caches = new Handles<Cache, KmemCache>(
+    'cache',
+    (cache) => this.session.machine.slab.caches.get(cache.name) === cache,
+  )
+
+  /** A block of 2^order pages. */
+  allocPages(order = 0, options: CallOptions = {}): Pages {
+    return this.#pages(order, options, 0)
+  }
+
+  allocPage(options: CallOptions = {}): Pages {
+    return this.#pages(0, options, 0)
+  }
+
+  getZeroedPage(options: CallOptions = {}): Pages {
+    return this.#pages(0, options, Gfp.Zero)
+  }
+
+  getDmaPages(order = 0, options: CallOptions = {}): Pages {
+    return this.allocPages(order, { ...options, gfp: `${options.gfp ?? 'GFP_KERNEL'}|GFP_DMA` })
+  }
+
+  freePages(pages: Pages, options: CallOptions = {}): void {
+    this.#free(pages, 'pages', options)
+  }
+
+  kmemCacheCreate(
+    name: string,
+    size: number,
+    { align, flags, ctor, dtor }: CacheOptions = {},
+  ): Cache {
+    const { session } = this
+    if (align && !isPowerOfTwo(align)) throw invalid(`align is ${align}; it must be a power of two`)
+    const spec = {
+      name: parseName(name),
+      sizeBytes: whole(size, 'size', 1),
+      alignBytes: whole(align ?? 0, 'align', 0),
+      flags: flags ? parseFlags(flags.replace(/\s/g, ''), CACHE_FLAGS) : 0,
+      construct: session.guarded(ctor),
+      destruct: session.guarded(dtor),
+    }
+    return session.allocate({}, () =>
+      this.#caches.issue({ kind: 'cache', name }, session.machine.slab.create(spec)),
+    )
+  }
+
+  /** If the constructor throws, so does this, and the cache is left without the new slab. */
+  kmemCacheAlloc(handle: Cache, options: CallOptions = {}): SlabObject {
+    return this.session.allocate(options, (gfp) => {
+      const cache = this.#caches.get(handle)
+      const object = got(cache.allocate(gfp))
+      const made = this.#object(
+        cache.addressOf(object),
+        cache.spec.sizeBytes,
+        () => cache.free(object),
+        cache,
+      )
+      if (this.session.hasThrown) {
+        this.#memory.retire(made).free()
+        cache.shrink()
+      }
+      return made
+    })
+  }
+
+  kmemCacheFree(cache: Cache, object: SlabObject, options: CallOptions = {}): void {
+    if (this.#memory.get(object).cache !== this.#caches.get(cache))
+      throw invalid(`the object is not from the cache ${cache.name}`)
+    this.#free(object, 'object', options)
+  }
+
+  kmemCacheShrink(cache: Cache): void {
+    this.session.call({}, () => this.#caches.get(cache).shrink())
+  }
+
+  kmemCacheDestroy(cache: Cache): void {
+    this.session.call({}, () => this.session.machine.slab.destroy(this.#caches.get(cache)))
+  }
+
+  kmalloc(size: number, options: CallOptions = {}): SlabObject {
+    return this.session.allocate(options, (gfp) => {
+      const general = this.session.machine.slab.general(gfp)
+      const ref = got(general.allocate(whole(size, 'size', 1), gfp))
+      return this.#object(general.addressOf(ref, size), size, () => general.free(ref, size))
+    })
+  }
+
+  kfree(object: SlabObject, options: CallOptions = {}): void {
+    this.#free(object, 'object', options)
+  }
+
+  vmalloc(size: number, options: CallOptions = {}): VmArea {
+    const { vmalloc } = this.session.machine
+    return this.session.allocate(options, (gfp) => {
+      const area = vmalloc.allocate('library', whole(size, 'size', 1), gfp)
+      if (area === undefined) throw outOfMemory()
+      const handle: VmArea = { kind: 'area', address: vmalloc.addressOf(area.firstPage), size }
+      this.#memory.issue(handle, {
+        offset: 0,
+        pfnOf: (page) => area.pfns[page],
+        free: () => vmalloc.free(area),
+      })
+      return handle
+    })
+  }
+
+  vfree(area: VmArea, options: CallOptions = {}): void {
+    this.#free(area, 'area', options)
+  }
+
+  /** A copy of the bytes of pages, an object or an area. */
+  read(memory: Memory, offset = 0, length = memory.size - offset): Uint8Array {
+    const pieces: Uint8Array[] = []
+    this.#visit(memory, offset, length, (piece) => pieces.push(piece))
+    return new Uint8Array(Buffer.concat(pieces))
+  }
+
+  write(memory: Memory, bytes: Uint8Array, offset = 0): void {
+    this.#visit(memory, offset, bytes.length, (piece, done) =>
+      piece.set(bytes.subarray(done, done + piece.length)),
+    )
+  }
+
+  #pages(order: number, options: CallOptions, extraFlags: number): Pages {
+    const { pages } = this.session.machine
+    return this.session.allocate(options, (gfp) => {
+      const pfn = got(
+        pages.allocate(gfp | extraFlags, whole(order, 'order', 0, TOP_ORDER), Owner.Raw),
+      )
+      const handle: Pages = { kind: 'pages', pfn, order, size: PAGE_SIZE << order }
+      this.#memory.issue(handle, {
+        offset: 0,
+        pfnOf: (page) => pfn + page,
+        free: () => pages.free(pfn),
+      })
+      return handle
+    })
+  }
+
+  #object(address: number, size: number, free: () => void, cache?: KmemCache): SlabObject {
+    const handle: SlabObject = { kind: 'object', address, size }
+    this.#memory.issue(handle, {
+      cache,
+      offset: address % PAGE_SIZE,
+      pfnOf: (page) => Math.floor(address / PAGE_SIZE) + page,
+      free,
+    })
+    return handle
+  }
+
+  #free(memory: Memory, kind: Memory['kind'], options: CallOptions): void {
+    this.session.call(options, () => {
+      this.#memory.get(memory)
+      if (memory.kind !== kind)
+        throw invalid(`this call frees a handle of kind "${kind}", not "${memory.kind}"`)
+      this.#memory.retire(memory).free()
+    })
+  }
+
+  #visit(
+    memory: Memory,
+    offset: number,
+    length: number,
+    visit: (piece: Uint8Array, done: number) => void,
+  ): void {
+    const { contents } = this.session.machine.memory
+    const allocation = this.#memory.get(memory)
+    whole(length, 'the length', 0, memory.size - whole(offset, 'offset', 0, memory.size))
+    contents.assertRoomFor(length)
+    forEachPiece(allocation.offset + offset, length, PAGE_SIZE, (page, start, count, done) =>
+      visit(contents.view(allocation.pfnOf(page), start, count), done),
+    )
+  }
+}

@@ -1,0 +1,70 @@
+/** The library's access to the tree, by the same paths as on a mount. */
+import { CONTROL_DIRECTORY } from '../files/syntax/change-lines.js'
+import { posix } from 'node:path'
+import type { Session } from './session.js'
+import { whole } from './session.js'
+
+export class TreeCalls {
+  /** @internal */
+  protected readonly session: Session
+
+  /** @internal */
+  constructor(session: Session) {
+    this.session = session
+  }
+
+  /** A file's text: `readFile('/proc/buddyinfo')`. */
+  readFile(path: string): string {
+    return Buffer.from(this.readBytes(path)).toString()
+  }
+
+  /** A file's bytes, or `length` of them from `offset` on. */
+  readBytes(path: string, offset = 0, length?: number): Uint8Array {
+    const { files } = this.session.system
+    const file = normal(path)
+    whole(offset, 'offset', 0)
+    return this.session.call({}, () => {
+      const wanted = length === undefined ? Infinity : whole(length, 'length', 0)
+      if (files.resolve(file).kind !== 'data')
+        return new Uint8Array(files.readFile(file).subarray(offset, offset + wanted))
+      const bytes = new Uint8Array(Math.max(0, Math.min(wanted, files.stat(file).size - offset)))
+      return bytes.subarray(0, files.readAt(file, bytes, offset))
+    })
+  }
+
+  /** Writes lines or data, as `>` does. With an `offset`, it keeps the rest of the file. */
+  writeFile(path: string, content: string | Uint8Array, offset?: number): void {
+    const { files } = this.session.system
+    const file = normal(path)
+    const bytes = Buffer.from(content)
+    const start = whole(offset ?? 0, 'offset', 0)
+    this.session.call({}, () => {
+      const folder = files.resolve(posix.dirname(file))
+      if (folder.kind === 'directory' && folder.create && !folder.lookup(posix.basename(file)))
+        files.create(file)
+      const open = files.open(file, { read: false, write: true })
+      if (offset === undefined) files.truncate(file, 0)
+      for (let done = 0; done < bytes.length;)
+        done += open.write(bytes.subarray(done), start + done)
+      open.close()
+    })
+  }
+
+  /** Removes a file from a VStore's `objects`. */
+  removeFile(path: string): void {
+    this.session.call({}, () => this.session.system.files.remove(normal(path)))
+  }
+
+  readdir(path: string): string[] {
+    return this.session.call({}, () => this.session.system.files.list(normal(path)))
+  }
+
+  /** Gives a control file a line: `control('kmalloc', 'skbs size=1500 count=1000')`. */
+  control(name: string, line: string): void {
+    this.writeFile(CONTROL_DIRECTORY + name, `${line}\n`)
+  }
+}
+
+function normal(path: string): string {
+  return posix.join('/', path)
+}

@@ -1,0 +1,85 @@
+/** The types of the library. A handle is opaque: only the machine that gave it out can use it. */
+
+export interface BootOptions {
+  readonly kernel?: 'linux-2.6' | 'linux-6.1' | 'linux-6.12'
+  /** Bytes, or text like `512M`. */
+  readonly memory?: number | string
+  readonly cpus?: number
+  readonly nodes?: number
+  /** The path of a machine file. */
+  readonly machine?: string
+  /** The path of a folder with another machine's files. */
+  readonly from?: string
+  /** The name of a shipped scenario, or the path of a file. */
+  readonly scenario?: string
+}
+
+export interface CallOptions {
+  /** As on a control line: `GFP_ATOMIC|__GFP_DMA`. By default `GFP_KERNEL`. */
+  readonly gfp?: string
+  readonly cpu?: number
+  readonly node?: number
+}
+
+export interface CacheOptions {
+  readonly align?: number
+  /** As on a control line: `SLAB_HWCACHE_ALIGN|SLAB_CACHE_DMA`. */
+  readonly flags?: string
+  /** Runs once on each object, when its slab is made. It may not call the machine. */
+  readonly ctor?: (object: Uint8Array) => void
+  /** Runs once on each object, when its slab is given back. Only `linux-2.6` has it. */
+  readonly dtor?: (object: Uint8Array) => void
+}
+
+export interface Pages {
+  readonly kind: 'pages'
+  readonly pfn: number
+  readonly order: number
+  readonly size: number
+}
+
+export interface SlabObject {
+  readonly kind: 'object'
+  /** Its physical address. */
+  readonly address: number
+  readonly size: number
+}
+
+export interface VmArea {
+  readonly kind: 'area'
+  /** Its virtual address. */
+  readonly address: bigint
+  readonly size: number
+}
+
+/** What `read` and `write` reach. */
+export type Memory = Pages | SlabObject | VmArea
+
+export interface Named<Kind extends string> {
+  readonly kind: Kind
+  readonly name: string
+}
+
+export type Cache = Named<'cache'>
+export type Pool = Named<'pool'>
+export type Store = Named<'store'>
+export type Guest = Named<'guest'>
+
+export interface ZsHandle {
+  readonly kind: 'zsmalloc'
+  readonly size: number
+}
+
+export interface VstoreHandle {
+  readonly kind: 'vstore'
+  readonly size: number
+}
+
+export interface OsvObject {
+  readonly kind: 'osv'
+  /** Its address in the guest. */
+  readonly address: number
+  readonly size: number
+  /** The bytes that it really takes. */
+  readonly usedSize: number
+}
