@@ -37,10 +37,11 @@ function cacheDirectory(cache: SlubCache): Directory {
       )
       return `${sum(counts, (part) => part)}${parts.join('')}`
     })
-  const cpuSlabs = (): number[] =>
+  /** The kernel counts a CPU's partial slabs here only while that CPU has a slab of its own. */
+ const cpuSlabs = (): number[] =>
     cache
       .frozenSlabs()
-      .flatMap((slab, cpu) => [...(slab === NONE ? [] : [slab]), ...cpuPartial.members(cpu)])
+      .flatMap((slab, cpu) => (slab === NONE ? [] : [slab, ...cpuPartial.members(cpu)]))
 
   /** The kernel takes these slabs to be half full. */
   const cpuPartialText = (): string => {

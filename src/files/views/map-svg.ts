@@ -17,7 +17,9 @@ const CHART_LEFT = MARGIN + BAND_WIDTH + 28
 const BAR_STEP = 28
 
 const LEGEND_TOP = 56
-const LEGEND_COLUMNS = [0, 130, 270, 410, 540]
+/** Where each category's entry starts: five in the first row, and the rest in the second. */
+const LEGEND_LEFTS = [0, 180, 380, 580, 760, 0, 180, 580, 760]
+const LEGEND_ROW_LENGTH = 5
 const LEGEND_ROW_HEIGHT = 22
 const ZONES_TOP = 122
 
@@ -58,8 +60,8 @@ function legend(zones: readonly Zone[]): string[] {
         ? zone.presentPages - zone.managedPages
         : sum(owners, (owner) => zone.pagesOf(owner)),
     )
-    const x = MARGIN + LEGEND_COLUMNS[i % LEGEND_COLUMNS.length] * 1.35
-    const y = LEGEND_TOP + Math.floor(i / LEGEND_COLUMNS.length) * LEGEND_ROW_HEIGHT
+    const x = MARGIN + LEGEND_LEFTS[i]
+    const y = LEGEND_TOP + Math.floor(i / LEGEND_ROW_LENGTH) * LEGEND_ROW_HEIGHT
     const label = `${name} <tspan fill="${FAINT_INK}">${size(pages)}</tspan>`
     return [
       rect(x, y, 14, 14, `fill="${colour}" stroke="${FAINT_INK}" stroke-width=".5"`),

@@ -45,7 +45,7 @@ export const linux612: Kernel = {
       { name: 'kmem_cache_node', sizeBytes: 64, flags: CacheFlag.HwcacheAlign },
     ],
     // An object is aligned to the largest power of two that divides its size.
-    generalCaches: kmallocCaches(KMALLOC_SIZES, (size) => ({ alignBytes: size & -size, flags: 0 })),
+    generalCaches: kmallocCaches(KMALLOC_SIZES, (size) => ({ alignBytes: size & -size })),
     maxObjectBytes: 4 * MIB,
     hasDestructors: false,
     build({ pages }, spec) {

@@ -59,10 +59,10 @@ export function gfpDialect(
   }
 }
 
-/** The three sets of general caches. `shape` gives the alignment and flags of one size. */
+/** The three sets of general caches. `shape` gives what else there is to say of one size. */
 export function kmallocCaches(
   sizes: readonly number[],
-  shape: (sizeBytes: number) => { alignBytes: number; flags: number },
+  shape: (sizeBytes: number) => Partial<CacheSpec>,
 ): CacheSpec[] {
   const twins = [
     ['kmalloc', 0],
@@ -73,8 +73,8 @@ export function kmallocCaches(
     sizes.map((sizeBytes) => ({
       name: `${prefix}-${sizeBytes >= 1024 ? `${sizeBytes / 1024}k` : sizeBytes}`,
       sizeBytes,
-      alignBytes: shape(sizeBytes).alignBytes,
-      flags: shape(sizeBytes).flags | flag,
+      ...shape(sizeBytes),
+ flags: (shape(sizeBytes).flags ?? 0) | flag,
     })),
   )
 }

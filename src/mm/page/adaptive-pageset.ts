@@ -3,6 +3,7 @@
  * of free pages lowers it.
  */
 import { clamp } from '../memory/units.js'
+import { Pass } from './gfp.js'
 import type { Tunables } from './tunables.js'
 import { MAX_BATCH_SCALE, TypedPageset } from './typed-pageset.js'
 import { ZoneIndex } from './zone.js'
@@ -41,12 +42,14 @@ export class AdaptivePageset extends TypedPageset {
     this.burstPages >>= 1
   }
 
-  protected refillPages(order: number): number {
+  protected refillPages(order: number, pass: number): number {
     const { batch } = this
     const wanted = order > 0 ? batch : batch << this.refillScale
     this.high = clamp(this.high, this.highMin, this.highMax)
     if (!this.zone.isBelowHigh) this.high = Math.min(this.high + wanted, this.highMax)
-    if (order > 0) return wanted
+    // Going to the buddy lists itself, such a request finds the blocks set aside for it.
+ if (pass & Pass.HighAtomic) return 0
+ if (order > 0) return wanted
     const room = Math.max(this.high - this.pages - batch, batch)
     if (wanted <= room && this.refillScale < MAX_BATCH_SCALE) this.refillScale++
     return Math.min(wanted, room)

@@ -95,4 +95,5 @@ export const enum Pass {
   IgnoreBoost = 0x40,
 }
 
-export const RESERVE_PASS = Pass.MinReserve | Pass.NonBlocking | Pass.HighAtomic
+/** A pass with one of these counts the high-atomic reserve as free. */
+export const RESERVE_PASS = Pass.MinReserve | Pass.HighAtomic

@@ -25,7 +25,7 @@ export abstract class TypedPageset extends Pageset {
   /** Called for each allocation, before any refill. */
   protected abstract noteTake(): void
   /** How many pages a refill should bring. */
-  protected abstract refillPages(order: number): number
+ protected abstract refillPages(order: number, pass: number): number
   /** Called after a block has joined `list`, to drain what is too much. */
   protected abstract trim(list: number, order: number): void
 
@@ -33,8 +33,8 @@ export abstract class TypedPageset extends Pageset {
     const list = order * TYPES + type
     this.noteTake()
     if (this.lists.first(list) === NONE) {
-      const pages = this.refillPages(order)
-      this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : 1, order, type, pass)
+      const pages = this.refillPages(order, pass)
+      this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : pages, order, type, pass)
     }
     return this.takeFirst(list, order)
   }
