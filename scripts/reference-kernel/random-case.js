@@ -33,7 +33,10 @@ function createCache(cacheName) {
   if (chance(25)) flags.push('SLAB_RECLAIM_ACCOUNT')
   const size = 7 + upTo(pick([200, 1500, 9000, 70000]))
   const align = chance(20) ? ` align=${2 ** between(2, 10)}` : ''
-  return ctl('kmem_cache_create', `${cacheName} size=${size}${align} ctor=${Number(chance(25))} flags=${flags.join('|')}`)
+  return ctl(
+    'kmem_cache_create',
+    `${cacheName} size=${size}${align} ctor=${Number(chance(25))} flags=${flags.join('|')}`,
+  )
 }
 
 function free(kind) {
@@ -51,7 +54,11 @@ const pages = {
   take() {
     const order = pick([0, 0, 0, 0, 1, 1, 2, 3, between(4, 10)])
     const count = chance(6) ? 'max' : upTo(Math.max(2, 30000 >> order))
-    return allocation('alloc_pages', name('p'), `order=${order} count=${count} gfp=${effort()}|${zone()}${mobility()} ${cpu()}`)
+    return allocation(
+      'alloc_pages',
+      name('p'),
+      `order=${order} count=${count} gfp=${effort()}|${zone()}${mobility()} ${cpu()}`,
+    )
   },
   free: () => free('p'),
   drain: () => ctl('drain_all_pages', '1'),
@@ -66,11 +73,20 @@ const pages = {
 }
 
 const slab = {
-  take: () => allocation('kmem_cache_alloc', name('s'), `cache=${cache()} count=${upTo(4000)} gfp=${effort()} ${cpu()}`),
+  take: () =>
+    allocation(
+      'kmem_cache_alloc',
+      name('s'),
+      `cache=${cache()} count=${upTo(4000)} gfp=${effort()} ${cpu()}`,
+    ),
   kmalloc() {
     const low = upTo(6000)
     const size = `${low}-${low + upTo(chance(85) ? 2000 : 40000)}`
-    return allocation('kmalloc', name('k'), `size=${size} count=${upTo(600)} gfp=${effort()}|GFP_DMA ${drawn()} ${cpu()}`)
+    return allocation(
+      'kmalloc',
+      name('k'),
+      `size=${size} count=${upTo(600)} gfp=${effort()}|GFP_DMA ${drawn()} ${cpu()}`,
+    )
   },
   free: () => free('s'),
   kfree: () => free('k'),
@@ -82,7 +98,11 @@ const slab = {
   // Each kernel has one of these two ways to tune a cache.
   tune() {
     const limit = between(1, 200)
-    const attribute = pick([`min_partial ${between(0, 20)}`, `cpu_partial ${between(0, 200)}`, 'shrink 1'])
+    const attribute = pick([
+      `min_partial ${between(0, 20)}`,
+      `cpu_partial ${between(0, 200)}`,
+      'shrink 1',
+    ])
     return `put /proc/slabinfo '${cache()} ${limit} ${between(1, limit)} ${between(0, 8)}'\nslub ${cache()} ${attribute}`
   },
 }
@@ -91,16 +111,47 @@ const zsmalloc = {
   take() {
     const low = upTo(4000)
     const size = `${low}-${Math.min(4096, low + upTo(2000))}`
-    return ctl('zs_malloc', `${name('z')} pool=z size=${size} count=${upTo(6000)} gfp=GFP_NOWAIT|GFP_DMA32 ${drawn()} ${cpu()}`)
+    return ctl(
+      'zs_malloc',
+      `${name('z')} pool=z size=${size} count=${upTo(6000)} gfp=GFP_NOWAIT|GFP_DMA32 ${drawn()} ${cpu()}`,
+    )
   },
   free: () => free('z'),
   compact: () => ctl('zs_compact', `z ${cpu()}`),
 }
 
-const pageSteps = [pages.take, pages.take, pages.take, pages.take, pages.free, pages.free, pages.free, pages.free]
-const slabSteps = [slab.take, slab.take, slab.take, slab.free, slab.free, slab.free, slab.kmalloc, slab.kfree, slab.shrink, slab.tune, slab.remake]
+const pageSteps = [
+  pages.take,
+  pages.take,
+  pages.take,
+  pages.take,
+  pages.free,
+  pages.free,
+  pages.free,
+  pages.free,
+]
+const slabSteps = [
+  slab.take,
+  slab.take,
+  slab.take,
+  slab.free,
+  slab.free,
+  slab.free,
+  slab.kmalloc,
+  slab.kfree,
+  slab.shrink,
+  slab.tune,
+  slab.remake,
+]
 const zsSteps = [zsmalloc.take, zsmalloc.take, zsmalloc.free, zsmalloc.free, zsmalloc.compact]
-const steps = [...pick([pageSteps, slabSteps, zsSteps, [], []]), ...pageSteps, ...slabSteps, ...zsSteps, pages.drain, pages.knob]
+const steps = [
+  ...pick([pageSteps, slabSteps, zsSteps, [], []]),
+  ...pageSteps,
+  ...slabSteps,
+  ...zsSteps,
+  pages.drain,
+  pages.knob,
+]
 
 console.log(`# Random operations, seed ${seed}.
 . "$(dirname "$0")/lib.sh"

@@ -20,9 +20,9 @@ export async function serve(folder: string, options: ServeOptions): Promise<void
   // A daemon must not keep the folder that it was started in busy.
   process.chdir('/')
   await report({ status: 0 })
-  logger().info({ point, kernel: system.machine.kernel.name }, 'mounted')
+  logger('info', 'mounted', { point, kernel: system.machine.kernel.name })
 
   const signal = await Promise.race([signalled, mount.ended])
   await mount.stop()
-  logger().info({ point, signal }, 'unmounted')
+  logger('info', 'unmounted', { point, signal })
 }

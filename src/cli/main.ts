@@ -56,7 +56,7 @@ program
   .argument('<dir>', 'the mount point')
   .action(async (folder) => (await import('../host/fuse/mount-point.js')).unmount(folder))
 
-withLogOptions(withMachineOptions(program.command('run')), 'warn')
+withLogOptions(withMachineOptions(program.command('run')), 'error')
   .description('run a command with $KMEMFS set to a throwaway machine')
   .usage('[options] -- <command...>')
   .argument('<command...>', 'the program and its arguments')

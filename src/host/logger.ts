@@ -4,23 +4,32 @@ import { createRequire } from 'node:module'
 import type { Logger as Pino } from 'pino'
 import { attempt } from './failure.js'
 
-export const LOG_LEVELS = ['error', 'warn', 'info', 'silent'] as const
+/** Each includes those before it. */
+export const LOG_LEVELS = ['silent', 'error', 'info'] as const
 
 export type LogLevel = (typeof LOG_LEVELS)[number]
 
-export type Logger = () => Pino
+export type Logger = (level: Exclude<LogLevel, 'silent'>, message: string, details?: object) => void
 
 const STDERR = 2
 
 /** Logs JSON lines to the file at `path`, or to standard error. */
-export function createLogger(level: LogLevel, path?: string): Logger {
+export function createLogger(shown: LogLevel, path?: string): Logger {
   const dest = path === undefined ? STDERR : attempt(`write to ${path}`, () => openSync(path, 'a'))
   let logger: Pino | undefined
-  return () => {
-    if (logger) return logger
-    const pino: typeof import('pino') = createRequire(import.meta.url)('pino')
-    // A log that cannot be written must not end the daemon.
-    const stream = pino.destination({ dest, sync: true, maxLength: 1 << 20 }).on('error', () => {})
-    return (logger = pino({ name: 'kmemfs', level, base: { pid: process.pid } }, stream))
+  return (level, message, details = {}) => {
+    if (LOG_LEVELS.indexOf(level) > LOG_LEVELS.indexOf(shown)) return
+    try {
+      logger ??= startPino(dest)
+      logger[level](details, '%s', message)
+    } catch {
+      // A log that cannot be written must not end the daemon.
+    }
   }
+}
+
+function startPino(dest: number): Pino {
+  const pino: typeof import('pino') = createRequire(import.meta.url)('pino')
+  const stream = pino.destination({ dest, sync: true, maxLength: 1 << 20 }).on('error', () => {})
+  return pino({ name: 'kmemfs', base: { pid: process.pid } }, stream)
 }

@@ -47,10 +47,9 @@ export function parseRange(text: string, what: string): Range {
 export function parseName(text: string): string {
   const isTooLong = text.length > 2 * MAX_NAME_LENGTH || [...text].length > MAX_NAME_LENGTH
   if (isTooLong) throw invalid(`a name has at most ${MAX_NAME_LENGTH} characters; shorten it`)
-  if (text.includes('='))
-    throw invalid(`${quoted(text)} is no name; put a name first, then key=value`)
-  if (/^\.{0,2}$|[\s\p{Cc}/\ufffd]/u.test(text)) {
-    throw invalid(`${quoted(text)} cannot name a file; use visible characters and no "/"`)
+  
+  if (/^\.{0,2}$|[\s\p{Cc}/=\ufffd]/u.test(text)) {
+    throw invalid(`${quoted(text)} cannot name a file; use visible characters and no "/" or "="`)
   }
   return text
 }

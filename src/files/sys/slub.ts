@@ -38,7 +38,7 @@ function cacheDirectory(cache: SlubCache): Directory {
       return `${sum(counts, (part) => part)}${parts.join('')}`
     })
   /** The kernel counts a CPU's partial slabs here only while that CPU has a slab of its own. */
- const cpuSlabs = (): number[] =>
+  const cpuSlabs = (): number[] =>
     cache
       .frozenSlabs()
       .flatMap((slab, cpu) => (slab === NONE ? [] : [slab, ...cpuPartial.members(cpu)]))

@@ -16,7 +16,7 @@ export function renderVerdict(machine: Machine, verdict: Verdict): string {
   return lines([
     `request: order=${order} (${humanSize(PAGE_SIZE << order)}) gfp=${gfpNames(gfp, machine.kernel.gfp)} node=${node}`,
     `verdict: ${outcome(machine, verdict)}`,
- ...outlook(machine, verdict),
+    ...outlook(machine, verdict),
     ...verdict.zones.flatMap((zone) => zoneLines(machine, verdict, zone)),
   ])
 }
@@ -60,7 +60,9 @@ function outcome(
 /** For a request that would wait: whether waiting has anything to work with. */
 function outlook({ pressure }: Machine, { servedBy, mayBlock, zones, gfp }: Verdict): string[] {
   if (servedBy || !mayBlock) return []
-  const evictable = sum(zones, ({ zone, isAllowed }) => (isAllowed ? pressure.reclaimer.evictablePages(zone, gfp) : 0))
+  const evictable = sum(zones, ({ zone, isAllowed }) =>
+    isAllowed ? pressure.reclaimer.evictablePages(zone, gfp) : 0,
+  )
   return [`outlook: ${plural(evictable, 'page')} in its zones could be evicted`]
 }
 
@@ -83,7 +85,10 @@ function evidence({ order }: Verdict, judged: ZoneVerdict): string {
   const { obstacle, freePages, usablePages, markPages, reservePages, largestOrder } = judged
   const free = `${plural(freePages, 'page')} free`
   const needed = freePages - usablePages + markPages + 1
- const also = largestOrder !== NONE && largestOrder < order ? `; also, the largest block has order ${largestOrder}` : ''
+  const also =
+    largestOrder !== NONE && largestOrder < order
+      ? `; also, the largest block has order ${largestOrder}`
+      : ''
   if (obstacle === Obstacle.Watermark)
     return `${free}, ${needed} needed to stay above the min watermark of ${markPages}${also}`
   if (obstacle === Obstacle.LowmemReserve) {

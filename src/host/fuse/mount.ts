@@ -39,12 +39,12 @@ export class Mount {
     allowsOthers: boolean,
     logger: Logger,
   ): Promise<Mount> {
-    system.log.listener = (line) => logger().info(line)
+    system.log.listener = (line) => logger('info', line)
     await new Promise<void>((ready) => {
       const handlers = fuseHandlers(system.files, {
         ready,
         crashed: (err, operation) =>
-          logger().error({ err, operation }, 'a request failed inside kmemfs'),
+          logger('error', 'a request failed inside kmemfs', { err, operation }),
         refusedOpen(path, error) {
           system.log.add(`${path}: open: ${error.message}`)
           system.files.invalidate()

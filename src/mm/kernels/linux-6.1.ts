@@ -19,8 +19,8 @@ const generalCaches = kmallocCaches(
   (size) => ({
     alignBytes: isPowerOfTwo(size) ? size : 0,
     flags: CacheFlag.HwcacheAlign,
- isEarly: true,
- }),
+    isEarly: true,
+  }),
 )
 
 /** Boot needs this one before the others, for the node structures of caches. */

@@ -74,7 +74,7 @@ export function kmallocCaches(
       name: `${prefix}-${sizeBytes >= 1024 ? `${sizeBytes / 1024}k` : sizeBytes}`,
       sizeBytes,
       ...shape(sizeBytes),
- flags: (shape(sizeBytes).flags ?? 0) | flag,
+      flags: (shape(sizeBytes).flags ?? 0) | flag,
     })),
   )
 }

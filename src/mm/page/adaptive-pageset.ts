@@ -48,8 +48,8 @@ export class AdaptivePageset extends TypedPageset {
     this.high = clamp(this.high, this.highMin, this.highMax)
     if (!this.zone.isBelowHigh) this.high = Math.min(this.high + wanted, this.highMax)
     // Going to the buddy lists itself, such a request finds the blocks set aside for it.
- if (pass & Pass.HighAtomic) return 0
- if (order > 0) return wanted
+    if (pass & Pass.HighAtomic) return 0
+    if (order > 0) return wanted
     const room = Math.max(this.high - this.pages - batch, batch)
     if (wanted <= room && this.refillScale < MAX_BATCH_SCALE) this.refillScale++
     return Math.min(wanted, room)

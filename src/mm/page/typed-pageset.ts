@@ -25,7 +25,7 @@ export abstract class TypedPageset extends Pageset {
   /** Called for each allocation, before any refill. */
   protected abstract noteTake(): void
   /** How many pages a refill should bring. */
- protected abstract refillPages(order: number, pass: number): number
+  protected abstract refillPages(order: number, pass: number): number
   /** Called after a block has joined `list`, to drain what is too much. */
   protected abstract trim(list: number, order: number): void
 

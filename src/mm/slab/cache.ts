@@ -33,7 +33,7 @@ export interface CacheSpec {
   /** Runs on each object's bytes when its slab is given back. */
   readonly destruct?: (bytes: () => Uint8Array) => void
   /** Set if it is made, and its limits worked out, before the last CPU has come online. */
- readonly isEarly?: boolean
+  readonly isEarly?: boolean
   /** Another machine's geometry, to be used instead of the computed one. */
   readonly geometry?: Geometry
 }

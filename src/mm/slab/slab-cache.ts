@@ -70,7 +70,12 @@ export class SlabCache extends KmemCache {
     const size = layout.strideBytes
     const limit =
       size > 131072 ? 1 : size > PAGE_SIZE ? 8 : size > 1024 ? 24 : size > 256 ? 54 : 120
-    this.tune(limit, (limit + 1) >> 1, size <= PAGE_SIZE && pages.memory.cpus > 1 ? 8 : 0, spec.isEarly)
+    this.tune(
+      limit,
+      (limit + 1) >> 1,
+      size <= PAGE_SIZE && pages.memory.cpus > 1 ? 8 : 0,
+      spec.isEarly,
+    )
   }
 
   /** Empties the arrays and gives them new sizes (`do_tune_cpucache`). */
@@ -82,7 +87,7 @@ export class SlabCache extends KmemCache {
     this.sharedFactor = sharedFactor
     this.nodes.forEach((node, id) => {
       const { length } = this.pages.memory.nodes[id].cpus
- const cpus = isEarly && length > 1 ? length - 1 : length
+      const cpus = isEarly && length > 1 ? length - 1 : length
       node.freeLimit = (1 + cpus) * batchCount + this.layout.objectsPerSlab
       this.release(node.shared, node.shared.count)
       node.shared.isTouched = false

@@ -1,0 +1,174 @@
+import t from 'tap'
+import { CTL, KERNELS, start } from '../support/machines.js'
+
+const SWAP = ['/sys/block/zram0/disksize 1G', 'swapon zram0']
+const names = (m) => m.files.list(`${CTL}/allocations`)
+
+t.test('700 MiB of mixed data run in 512 MiB, and read back as written', async (t) => {
+  const m = start({ scenario: 'zram-pressure' })
+  const [{ swapped_pages: swapped, resident_pages: resident }] = m.items('hog')
+  t.equal(swapped + resident, 700 * 256)
+  t.same(
+    [Number(m.rows('/proc/swaps')[1][3]), m.meminfo().SwapTotal - m.meminfo().SwapFree],
+    [swapped * 4, swapped * 4],
+  )
+  t.equal(m.where().zsmalloc * 4096, Number(m.rows('/sys/block/zram0/mm_stat')[0][2]))
+  m.run('touch hog percent=10')
+  t.ok(m.vmstat().pswpin > 5000)
+  t.equal(m.read('check'), 'ok\n', 'check decompresses and compares every swapped page')
+
+  const { disk } = m.machine.zram.devices.get('zram0')
+  disk.writePage(m.items('hog')[0].swapped_pages >> 1, new Uint8Array(4096).fill(7))
+  t.match(m.machine.check().join(), /intact swapped pages of hog/, 'and would notice a wrong one')
+})
+
+for (const kernel of KERNELS) {
+  const small = (...lines) => {
+    const m = start({ kernel, memory: '64M', cpus: 2 })
+    m.run(...lines)
+    return m
+  }
+
+  t.test(`${kernel}: swap`, async (t) => {
+    const m = small(...SWAP, 'process p rss=90M', 'touch p')
+    t.equal(m.errno('swapoff', 'zram0'), 'ENOMEM', 'the pages do not fit without it')
+    t.same([names(m), m.read('check')], [['p'], 'ok\n'])
+    m.run('free p', 'process q rss=20M', 'alloc_pages squeeze count=11000', 'free squeeze')
+    t.ok(m.items('q')[0].swapped_pages > 0)
+    m.run('swapoff zram0', '/sys/block/zram0/reset 1')
+    t.same([m.items('q')[0].swapped_pages, m.read('check'), m.heldAfterFreeing()], [0, 'ok\n', {}])
+  })
+
+  t.test(`${kernel}: the OOM killer`, async (t) => {
+    const m = small(...SWAP)
+    t.equal(
+      m.errno('process', 'noise rss=90M data=random'),
+      'ENOMEM',
+      'incompressible data frees nothing',
+    )
+    t.match(m.read('log'), /Out of memory: Killed process 1 \(noise\)/)
+    m.run(
+      'swapoff zram0',
+      'process small rss=5M',
+      'process large rss=35M',
+      'alloc_pages driver count=5000',
+    )
+    t.same(
+      [names(m), m.vmstat().oom_kill ?? 2],
+      [['small', 'driver'], 2],
+      'it ends the largest process',
+    )
+    t.equal(m.errno('alloc_pages', 'costly order=10 count=99'), 'ENOMEM')
+    t.ok(names(m).includes('small'), 'but not for a costly order')
+  })
+
+  t.test(`${kernel}: who may reclaim`, async (t) => {
+    const m = small('page_cache files size=1M count=max')
+    const cached = m.meminfo().Cached
+    t.equal(m.errno('alloc_pages', 'hasty count=3000 gfp=GFP_NOWAIT'), 'ENOMEM')
+    t.match(
+      m.read('log'),
+      /^hasty: page allocation failure: order:0, mode:0x.*\n.*the watermark stops it.*GFP_KERNEL.*\n$/,
+    )
+    t.equal(m.meminfo().Cached, cached, 'nothing happens in the background')
+    m.run('tick 1')
+    const { buddy, highPages } = m.machine.memory.populated.at(-1)
+    t.ok(
+      buddy.freePages > highPages && buddy.freePages < highPages + 1400,
+      'kswapd stops at the high watermark',
+    )
+    m.run('alloc_pages patient count=3000')
+    t.ok(m.meminfo().Cached < cached - 10000)
+  })
+
+  t.test(`${kernel}: pages in use are kept`, async (t) => {
+    const m = small('page_cache hot size=8M', 'page_cache cold size=8M', 'touch hot', 'touch hot')
+    t.equal(m.meminfo().Active, 8192)
+    m.run('page_cache stream size=100M')
+    t.same([m.items('hot')[0].resident_pages, m.items('cold')[0].resident_pages], [2048, 0])
+  })
+
+  t.test(`${kernel}: swappiness`, async (t) => {
+    const swapped = (swappiness) =>
+      small(
+        ...SWAP,
+        `/proc/sys/vm/swappiness ${swappiness}`,
+        'process p rss=25M data=zero',
+        'page_cache f size=60M',
+      ).items('p')[0].swapped_pages
+    t.equal(swapped(0), 0)
+    t.ok(swapped(100) > swapped(20) && swapped(20) > 0)
+  })
+
+  t.test(`${kernel}: vfs_cache_pressure and drop_caches`, async (t) => {
+    const slabAfter = (pressure) =>
+      small(
+        `/proc/sys/vm/vfs_cache_pressure ${pressure}`,
+        'page_cache f size=4K count=30000',
+      ).meminfo().Slab
+    t.ok(slabAfter(0) > slabAfter(100) && slabAfter(100) > slabAfter(10000))
+
+    const m = small(
+      'page_cache f size=4K count=3000',
+      'page_cache lib size=1M',
+      'process p rss=0 map=lib',
+      '/proc/sys/vm/drop_caches 1',
+    )
+    const { Slab, Cached } = m.meminfo()
+    t.equal(Cached, 1024, 'mapped pages stay')
+    m.run('/proc/sys/vm/drop_caches 2')
+    t.ok(m.meminfo().Slab < Slab / 4)
+    m.run('touch f')
+    t.same([m.meminfo().Cached, m.read('check')], [13024, 'ok\n'])
+  })
+
+  t.test(`${kernel}: what a process and a file take`, async (t) => {
+    const m = small(
+      'page_cache lib size=8K',
+      'page_cache disk size=40K kind=buffers',
+      'process p rss=4M count=2 map=lib',
+    )
+    t.match(m.meminfo(), { AnonPages: 8192, Mapped: 8, Cached: 8, Buffers: 40 })
+    t.match(
+      m.where(),
+      kernel === 'linux-2.6'
+        ? { stacks: 4, user_page_tables: 6 }
+        : { stacks: 8, user_page_tables: 12 },
+    )
+    m.run(`page ${[...m.machine.pageCache.files.values()][0].pfns[1]}`)
+    t.match(m.fields('page'), { _count: 3, _mapcount: 1, index: 1, mapping: 'file:lib' })
+    m.run('free p')
+    t.same([m.fields('page')._count, m.fields('page')._mapcount, m.meminfo().Mapped], [1, -1, 0])
+  })
+}
+
+for (const kernel of ['linux-6.1', 'linux-6.12']) {
+  const HUGE = 'huge order=9 gfp=GFP_NOWAIT'
+
+  t.test(`${kernel}: compaction moves the page cache`, async (t) => {
+    const m = start({ kernel, scenario: 'fragmented', memory: '128M' })
+    t.equal(m.errno('alloc_pages', HUGE), 'ENOMEM')
+    t.match(m.read('explain'), /stopped by fragmentation[^]*compact_memory/)
+    const { Cached } = m.meminfo()
+    m.run('/proc/sys/vm/compact_memory 1')
+    t.same(
+      [m.errno('alloc_pages', HUGE), m.meminfo().Cached, m.read('check')],
+      [undefined, Cached, 'ok\n'],
+    )
+
+    const blocking = start({ kernel, scenario: 'fragmented', memory: '128M' })
+    blocking.run('alloc_pages huge order=9 count=4')
+    t.ok(blocking.vmstat().compact_success > 0, 'a request that may block compacts for itself')
+  })
+
+  t.test(`${kernel}: pinned pages defeat compaction, but not vmalloc`, async (t) => {
+    const m = start({ kernel, scenario: 'atomic-failure', memory: '128M' })
+    m.run('/proc/sys/vm/compact_memory 1')
+    t.same(
+      [m.errno('alloc_pages', HUGE), m.errno('alloc_pages', 'huge order=9')],
+      ['ENOMEM', 'ENOMEM'],
+    )
+    t.match(m.ask('explain', 'order=9 gfp=GFP_NOWAIT'), /stopped by fragmentation[^]*pinned pages/)
+    t.equal(m.errno('vmalloc', 'huge size=2M'), undefined)
+  })
+}
