@@ -3,7 +3,7 @@ import { closeSync, openSync, readSync, statSync } from 'node:fs'
 import type { Scenario } from '../files/boot/scenario.js'
 import { humanSize } from '../files/text.js'
 import { KIB, MIB } from '../mm/memory/units.js'
-import { decodeText, encodingOf, LINE_END } from '../vfs/encoding.js'
+import { type Decoder, decoderFor, decodeText, LINE_END } from '../vfs/encoding.js'
 import { attempt, Failure } from './failure.js'
 
 /** The most that is held at once: a whole file, or one line of a file that is read by lines. */
@@ -43,12 +43,12 @@ export function scenarioAt(path: string, limitBytes = Infinity): Scenario {
 }
 
 function* linesOf(path: string, limitBytes: number): Generator<string> {
-  let decoder: InstanceType<typeof TextDecoder> | undefined
+  let decoder: Decoder | undefined
   let rest = ''
   let count = 0
   for (const chunk of chunksOf(path, limitBytes)) {
-    decoder ??= new TextDecoder(encodingOf(chunk))
-    const text = rest + decoder.decode(chunk, { stream: true })
+    decoder ??= decoderFor(chunk)
+    const text = rest + decoder(chunk)
     // A CR at the end may be the first half of a CRLF.
     const held = text.endsWith('\r') ? '\r' : ''
     const lines = text.slice(0, text.length - held.length).split(LINE_END)

@@ -14,6 +14,7 @@ export class Xorshift {
     x ^= x >>> 17
     x ^= x << 5
     this.state = x
-    return (x >>> 0) % bound
+    // With both sides known to be 32-bit, this is an integer division and not a floating one.
+ return bound > 0xffffffff ? x >>> 0 : (x >>> 0) % (bound >>> 0)
   }
 }

@@ -1,5 +1,7 @@
 /** Reads text in whichever Unicode encoding an editor saved it. */
 
+import { StringDecoder } from 'node:string_decoder'
+
 /** Tells UTF-16 by its byte-order mark, or by the zero half of a first ASCII character. */
 export function encodingOf(start: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be' {
   const [first, second] = start
@@ -10,6 +12,21 @@ export function encodingOf(start: Uint8Array): 'utf-8' | 'utf-16le' | 'utf-16be'
 }
 
 export const LINE_END = /\r\n|\r|\n/
+
+/** Gives the text of one piece after another, however they cut the characters. */
+export type Decoder = (bytes: Uint8Array) => string
+
+/** A byte-order mark may be left in. It counts as a blank, so trimming the line removes it. */
+export function decoderFor(start: Uint8Array): Decoder {
+  const encoding = encodingOf(start)
+  if (encoding === 'utf-8') {
+    // It is much cheaper to make than a TextDecoder, and each `echo` needs one.
+    const decoder = new StringDecoder()
+    return (bytes) => decoder.write(bytes)
+  }
+  const decoder = new TextDecoder(encoding)
+  return (bytes) => decoder.decode(bytes, { stream: true })
+}
 
 /** The text of a whole file, without its byte-order mark. */
 export function decodeText(bytes: Uint8Array): string {

@@ -35,10 +35,14 @@ const RENDERING_BUDGET = 32 << 20
 /** The length given for a file that only a read may render: enough for any number. */
 const UNRENDERED_SIZE = 4096
 
+/** More than a tree has, and a bound on the ways of spelling them. */
+const MAX_FIXED_PATHS = 1024
+
 export class FileSystem {
   private readonly observers: Observer[] = []
   private readonly renderings = new Map<string, Uint8Array>()
-  private renderedBytes = 0
+  private readonly fixedNodes = new Map<string, Node>()
+ private renderedBytes = 0
   private depth = 0
   private lastRefusal: KernelError | undefined
 
@@ -55,14 +59,19 @@ export class FileSystem {
   }
 
   resolve(path: string): Node {
+    const known = this.fixedNodes.get(path)
+    if (known) return known
     let node: Node = this.root
+    let isFixed = this.fixedNodes.size < MAX_FIXED_PATHS
     for (const name of path.split('/')) {
       if (name === '' || name === '.') continue
       if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is below a file`)
       const child: Node | undefined = node.lookup(name)
       if (child === undefined) throw new KernelError('ENOENT', `there is no file ${path}`)
-      node = child
-    }
+      isFixed &&= node.isFixed === true
+ node = child
+ }
+ if (isFixed) this.fixedNodes.set(path, node)
     return node
   }
 

@@ -1,6 +1,6 @@
 /** Turns the writes to one open file into whole lines, however the writer cut them. */
-import { TextDecoder } from 'node:util'
-import { encodingOf, LINE_END } from './encoding.js'
+
+import { type Decoder, decoderFor, LINE_END } from './encoding.js'
 
 export const MAX_LINE_LENGTH = 1 << 20
 
@@ -14,7 +14,7 @@ export function withoutComment(line: string): string {
 }
 
 export class LineAssembler {
-  private decoder: TextDecoder | undefined
+  private decoder: Decoder | undefined
   private unfinished = ''
   /** The next bytes continue a line whose start was dropped with a failed write. */
   private skipping = false
@@ -25,8 +25,8 @@ export class LineAssembler {
   write(bytes: Uint8Array): void {
     if (bytes.length === 0) return
     const isFirst = this.decoder === undefined
-    this.decoder ??= new TextDecoder(encodingOf(bytes))
-    const lines = this.decoder.decode(bytes, { stream: true }).split(LINE_END)
+    this.decoder ??= decoderFor(bytes)
+    const lines = this.decoder(bytes).split(LINE_END)
 
     // `echo -n` and `sysctl -w` send one short write with no newline, and expect its verdict.
     if (isFirst && lines.length === 1 && bytes.length < SMALLEST_PIECE) lines.push('')

@@ -52,7 +52,8 @@ export function allocateItems(system: System, name: string, terms: Terms, batch:
     if (!batch.splitsNothing)
       machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / PAGE_SIZE)
 
-    const random = new Xorshift(terms.seed)
+    group.reserve(likely)
+ const random = new Xorshift(terms.seed)
     const before = group.version
     try {
       for (let done = 0; done < count; done += STRIDE) {

@@ -109,9 +109,9 @@ export function usageOf(name: string, { summary, syntax, options, example }: Con
 
 /** Reading gives the usage, or the answer to the last question if the file takes questions. */
 export function controlFile(system: System, name: string, declared: Control): TextFile {
-  let usage: string | undefined
+  let usage: Buffer | undefined
   return textFile(
-    () => system.questions.get(declared)?.() ?? (usage ??= usageOf(name, declared)),
+    () => system.questions.get(declared)?.() ?? (usage ??= Buffer.from(usageOf(name, declared))),
     (line) => {
       try {
         declared.run(system, line)

@@ -46,12 +46,15 @@ export class Group {
     return this.runs.map((run) => run.holder)
   }
 
+  /** Makes room for `count` more items, which saves growing step by step. */
+  reserve(count: number): void {
+    this.refs = withRoom(this.refs, this.length + count)
+    this.sizes = withRoom(this.sizes, this.length + count)
+  }
+
   add(holder: Holder, ref: number, size: number): void {
     const { runs, length } = this
-    if (length === this.refs.length) {
-      this.refs = withRoom(this.refs, length + 4)
-      this.sizes = withRoom(this.sizes, length + 4)
-    }
+    if (length === this.refs.length) this.reserve(4)
     this.refs[length] = ref
     this.sizes[length] = size
     if (length > 0 && runs[runs.length - 1].holder === holder) runs[runs.length - 1].length++

@@ -15,7 +15,7 @@ export function parseGfp(text: string, dialect: GfpDialect): number {
     ])
     namesByDialect.set(dialect, names)
   }
-  const gfp = parseFlags(text, names, (word) =>
+  const gfp = names.get(text) ?? parseFlags(text, names, (word) =>
     /^\d/.test(word) ? fromNumber(word, dialect) : undefined,
   )
   assertCoherent(gfp)

@@ -13,6 +13,7 @@ export function invalid(message: string): KernelError {
 
 /** Decimal or `0x` hex, with an optional K, M, G or T. */
 export function parseNumber(text: string, what: string): number {
+ if (/^\d{1,9}$/.test(text)) return Number(text)
   const match = /^(\d+|0x[\da-f]+)([kmgt]?)$/i.exec(text)
   if (match === null) {
     throw invalid(
@@ -22,7 +23,8 @@ export function parseNumber(text: string, what: string): number {
   const value =
     Number(match[1]) * KIB ** (match[2] === '' ? 0 : 'kmgt'.indexOf(match[2].toLowerCase()) + 1)
   if (!Number.isSafeInteger(value)) throw invalid(`${what} is ${quoted(text)}, which is too large`)
-  return value
+ // `**` gives a float, which would slow every loop that it reached. `| 0` makes it an integer again.
+ return value < 2 ** 31 ? value | 0 : value
 }
 
 export function parseBounded(text: string, what: string, low: number, high: number): number {

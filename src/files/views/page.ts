@@ -85,7 +85,7 @@ function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
         lru: on(`free_area[${memMap.order(pfn)}]`),
       }
     case Owner.PerCpu:
-      return { _count: 0, lru: on('pcp') }
+      return { _count: 0, lru: 'pcp' }
     case Owner.Slab: {
       const cache = machine.slab.cacheWithId(id)
       return {

@@ -1,12 +1,15 @@
 /** Doubly linked lists whose links live in the members' own records, like `struct list_head`. */
 import type { Findings } from '../errors.js'
-import { type MemMap, NEXT, PREV } from './mem-map.js'
+import { type MemMap, Link } from './mem-map.js'
 import type { RecordTable } from './record-table.js'
 import { NONE } from './units.js'
 
-const FIRST = 0
-const LAST = 1
-const LENGTH = 2
+/** A list's head. */
+const enum Head {
+  First,
+  Last,
+  Length,
+}
 
 /** A numbered set of lists of pages, or of a table's records. A member is on one list at most. */
 export class Lists {
@@ -17,52 +20,59 @@ export class Lists {
     readonly count: number,
   ) {
     this.heads = new Int32Array(count * 4)
-    for (let list = 0; list < count; list++) this.heads.fill(NONE, list * 4, list * 4 + LENGTH)
+    for (let list = 0; list < count; list++) this.heads.fill(NONE, (list << 2), (list << 2) + Head.Length)
   }
 
   first(list: number): number {
-    return this.heads[list * 4 + FIRST]
+    return this.heads[(list << 2) + Head.First]
   }
 
   last(list: number): number {
-    return this.heads[list * 4 + LAST]
+    return this.heads[(list << 2) + Head.Last]
   }
 
   length(list: number): number {
-    return this.heads[list * 4 + LENGTH]
+    return this.heads[(list << 2) + Head.Length]
   }
 
   next(member: number): number {
-    return this.store.words[this.store.at(member) + NEXT]
+    return this.store.words[this.store.at(member) + Link.Next]
   }
 
   previous(member: number): number {
-    return this.store.words[this.store.at(member) + PREV]
+    return this.store.words[this.store.at(member) + Link.Previous]
   }
 
   addFirst(list: number, member: number): void {
-    this.link(list, NONE, member, this.first(list))
+    this.add(list, member, false)
   }
 
   addLast(list: number, member: number): void {
-    this.link(list, this.last(list), member, NONE)
+    this.add(list, member, true)
   }
 
   addAfter(list: number, previous: number, member: number): void {
-    this.link(list, previous, member, this.next(previous))
+    const { store } = this
+    const next = this.next(previous)
+    if (next === NONE) return this.addLast(list, member)
+    store.words[store.at(member) + Link.Next] = next
+    store.words[store.at(member) + Link.Previous] = previous
+    store.words[store.at(previous) + Link.Next] = member
+    store.words[store.at(next) + Link.Previous] = member
+    this.heads[(list << 2) + Head.Length]++
   }
 
   remove(list: number, member: number): void {
     const { store, heads } = this
     const { words } = store
     const at = store.at(member)
-    const next = words[at + NEXT]
-    const previous = words[at + PREV]
-    if (previous === NONE) heads[list * 4 + FIRST] = next
-    else words[store.at(previous) + NEXT] = next
-    if (next === NONE) heads[list * 4 + LAST] = previous
-    else words[store.at(next) + PREV] = previous
-    heads[list * 4 + LENGTH]--
+    const next = words[at + Link.Next]
+    const previous = words[at + Link.Previous]
+    if (previous < 0) heads[(list << 2) + Head.First] = next
+    else words[store.at(previous) + Link.Next] = next
+    if (next < 0) heads[(list << 2) + Head.Last] = previous
+    else words[store.at(next) + Link.Previous] = previous
+    heads[(list << 2) + Head.Length]--
   }
 
   /** The members from first to last. A damaged list still ends. */
@@ -87,16 +97,19 @@ export class Lists {
     return members
   }
 
-  private link(list: number, previous: number, member: number, next: number): void {
+  add(list: number, member: number, toTail: boolean): void {
+    // The two ends mirror each other: `end` also numbers the link that points inwards from there.
+    const end = toTail ? Head.Last : Head.First
     const { store, heads } = this
     const { words } = store
     const at = store.at(member)
-    words[at + NEXT] = next
-    words[at + PREV] = previous
-    if (previous === NONE) heads[list * 4 + FIRST] = member
-    else words[store.at(previous) + NEXT] = member
-    if (next === NONE) heads[list * 4 + LAST] = member
-    else words[store.at(next) + PREV] = member
-    heads[list * 4 + LENGTH]++
+    const head = list << 2
+    const neighbour = heads[head + end]
+    words[at + end] = neighbour
+    words[at + (end ^ 1)] = NONE
+    if (neighbour < 0) heads[head + (end ^ 1)] = member
+    else words[store.at(neighbour) + (end ^ 1)] = member
+    heads[head + end] = member
+    heads[head + Head.Length]++
   }
 }

@@ -14,14 +14,30 @@ import { KernelError } from '../errors.js'
 import { Owner } from './owner.js'
 import { BLOCK_PAGES, NONE, type Pfn, TOP_ORDER } from './units.js'
 
-export const NEXT = 0
-export const PREV = 1
-const STATE = 2
-const PRIVATE = 3
+/** The first two words of whatever can be on a list. */
+export const enum Link {
+  Next,
+  Previous,
+}
 
-const LIST_SHIFT = 16
-const LIST_BITS = 3 << LIST_SHIFT
-const REFERENCED = 1 << 18
+export const enum Word {
+  State = 2,
+  Private,
+}
+
+export const enum State {
+  OrderShift = 4,
+  ZoneShift = 8,
+  ListShift = 16,
+  /** The owner, the order and the zone. */
+  Identity = 0xffff,
+  List = 3 << 16,
+  Referenced = 1 << 18,
+}
+
+export function stateOf(owner: Owner, order: number, zoneId: number, list: number): number {
+  return owner | (order << State.OrderShift) | (zoneId << State.ZoneShift) | (list << State.ListShift)
+}
 
 /** How many page blocks may be split at once: 128 GiB, or 768 MiB of descriptors. */
 export const MAX_SPLIT_BLOCKS = 1 << 15
@@ -32,7 +48,7 @@ const SPARE_BLOCKS = 1 << 12
 export class MemMap {
   readonly words: Int32Array
   private readonly rmap: Int32Array
-  /** For each page block, where its descriptors start. Whole blocks share a blank set at 0. */
+  /** For each page block, where its descriptors start. A whole block's one is at its own number. */
   private readonly firstSlot: Int32Array
   private readonly unusedSlots: number[] = []
   private freshSlot: number
@@ -41,19 +57,19 @@ export class MemMap {
   constructor(readonly endPfn: Pfn) {
     const blocks = Math.ceil(endPfn / BLOCK_PAGES)
     this.firstSlot = new Int32Array(blocks)
-    this.freshSlot = BLOCK_PAGES + blocks
-    const slots = this.freshSlot + Math.min(blocks, MAX_SPLIT_BLOCKS + SPARE_BLOCKS) * BLOCK_PAGES
+    for (let block = 0; block < blocks; block++) this.firstSlot[block] = block
+    this.freshSlot = blocks
+    const slots = blocks + Math.min(blocks, MAX_SPLIT_BLOCKS + SPARE_BLOCKS) * BLOCK_PAGES
     this.words = new Int32Array(slots * 4)
     this.rmap = new Int32Array(slots * 2)
   }
 
-  /** Where a page's descriptor starts in `words`. */
+  /** Where a page's descriptor starts in `words`. Inside a whole page block there is none. */
   at(pfn: Pfn): number {
-    const offset = pfn & 1023
-    return (offset === 0 ? 1024 + (pfn >> 10) : this.firstSlot[pfn >> 10] + offset) << 2
+    return (this.firstSlot[pfn >> 10] + (pfn & 1023)) << 2
   }
 
-  /** Gives every page of the page block around `pfn` a descriptor. */
+  /** Gives every page of the page block around `pfn`, which nobody holds, a descriptor. */
   expand(pfn: Pfn): void {
     if (this.isExpanded(pfn)) return
     let slot = this.unusedSlots.pop()
@@ -69,12 +85,12 @@ export class MemMap {
   collapse(pfn: Pfn): void {
     if (!this.isExpanded(pfn)) return
     this.unusedSlots.push(this.firstSlot[pfn >> TOP_ORDER])
-    this.firstSlot[pfn >> TOP_ORDER] = 0
+    this.firstSlot[pfn >> TOP_ORDER] = pfn >> TOP_ORDER
     this.splitBlocks--
   }
 
   isExpanded(pfn: Pfn): boolean {
-    return this.firstSlot[pfn >> TOP_ORDER] !== 0
+    return this.firstSlot[pfn >> TOP_ORDER] !== pfn >> TOP_ORDER
   }
 
   /** Refuses work that would hand out `pages` more in small pieces than kmemfs can describe. */
@@ -89,55 +105,55 @@ export class MemMap {
 
   /** Makes `pfn` the start of a block. `list` says which of its owner's lists it is on. */
   describe(pfn: Pfn, owner: Owner, order: number, zoneId: number, list: number): void {
-    this.words[this.at(pfn) + STATE] = owner | (order << 4) | (zoneId << 8) | (list << LIST_SHIFT)
+    this.words[this.at(pfn) + Word.State] = stateOf(owner, order, zoneId, list)
   }
 
   /** Marks `pfn` as no longer the start of a block. */
   erase(pfn: Pfn): void {
-    this.words[this.at(pfn) + STATE] = 0
+    this.words[this.at(pfn) + Word.State] = 0
   }
 
   /** Whether a free block of this order and zone starts at `pfn` (`page_is_buddy`). */
   isFreeBlock(pfn: Pfn, order: number, zoneId: number): boolean {
-    return (this.state(pfn) & 0xffff) === (Owner.Buddy | (order << 4) | (zoneId << 8))
+    return (this.words[this.at(pfn) + Word.State] & State.Identity) === stateOf(Owner.Buddy, order, zoneId, 0)
   }
 
   owner(pfn: Pfn): Owner {
-    return this.state(pfn) & 15
+    return this.words[this.at(pfn) + Word.State] & 15
   }
 
   order(pfn: Pfn): number {
-    return (this.state(pfn) >> 4) & 15
+    return (this.words[this.at(pfn) + Word.State] >> State.OrderShift) & 15
   }
 
   zoneId(pfn: Pfn): number {
-    return (this.state(pfn) >> 8) & 255
+    return (this.words[this.at(pfn) + Word.State] >> State.ZoneShift) & 255
   }
 
   list(pfn: Pfn): number {
-    return (this.state(pfn) & LIST_BITS) >> LIST_SHIFT
+    return (this.words[this.at(pfn) + Word.State] & State.List) >> State.ListShift
   }
 
   setList(pfn: Pfn, list: number): void {
-    this.words[this.at(pfn) + STATE] = (this.state(pfn) & ~LIST_BITS) | (list << LIST_SHIFT)
+    this.words[this.at(pfn) + Word.State] = (this.words[this.at(pfn) + Word.State] & ~State.List) | (list << State.ListShift)
   }
 
   isReferenced(pfn: Pfn): boolean {
-    return (this.state(pfn) & REFERENCED) !== 0
+    return (this.words[this.at(pfn) + Word.State] & State.Referenced) !== 0
   }
 
   setReferenced(pfn: Pfn, isReferenced: boolean): void {
-    const others = this.state(pfn) & ~REFERENCED
-    this.words[this.at(pfn) + STATE] = isReferenced ? others | REFERENCED : others
+    const others = this.words[this.at(pfn) + Word.State] & ~State.Referenced
+    this.words[this.at(pfn) + Word.State] = isReferenced ? others | State.Referenced : others
   }
 
   /** `page->private`: one word for the owner's use. */
   private(pfn: Pfn): number {
-    return this.words[this.at(pfn) + PRIVATE]
+    return this.words[this.at(pfn) + Word.Private]
   }
 
   setPrivate(pfn: Pfn, value: number): void {
-    this.words[this.at(pfn) + PRIVATE] = value
+    this.words[this.at(pfn) + Word.Private] = value
   }
 
   /** `page->mapping`: the id of the process, file, cache, pool or store that the page serves. */
@@ -158,7 +174,7 @@ export class MemMap {
 
   /** The start of the block that `pfn` lies in, or NONE if the page is not managed. */
   headOf(pfn: Pfn): Pfn {
-    for (let order = 0; order <= TOP_ORDER; order++) {
+    for (let order = this.isExpanded(pfn) ? 0 : TOP_ORDER; order <= TOP_ORDER; order++) {
       const head = pfn & -(1 << order)
       if (this.owner(head) !== Owner.None) return this.order(head) >= order ? head : NONE
     }
@@ -168,9 +184,5 @@ export class MemMap {
   /** The next place after `pfn` at which a block may start. Walking with it visits every block. */
   after(pfn: Pfn): Pfn {
     return this.isExpanded(pfn) ? pfn + (1 << this.order(pfn)) : (pfn | (BLOCK_PAGES - 1)) + 1
-  }
-
-  private state(pfn: Pfn): number {
-    return this.words[this.at(pfn) + STATE]
   }
 }

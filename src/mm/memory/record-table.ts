@@ -1,5 +1,5 @@
 /** Fixed-size records of integers in one typed array, for things too many to be objects. */
-import { NEXT } from './mem-map.js'
+import { Link } from './mem-map.js'
 import { NONE } from './units.js'
 
 /** Fields 0 and 1 of each record are its list links; a table's own fields start here. */
@@ -32,10 +32,10 @@ export class RecordTable {
     this.size++
     const id = this.firstUnused
     if (id !== NONE) {
-      this.firstUnused = this.get(id, NEXT)
+      this.firstUnused = this.get(id, Link.Next)
       return id
     }
-    this.words = withRoom(this.words, (this.end + 1) * this.fields)
+    if (this.at(this.end) === this.words.length) this.words = withRoom(this.words, this.at(this.end + 1))
     return this.end++
   }
 
@@ -46,7 +46,7 @@ export class RecordTable {
 
   delete(id: number): void {
     this.size--
-    this.set(id, NEXT, this.firstUnused)
+    this.set(id, Link.Next, this.firstUnused)
     this.firstUnused = id
   }
 }

@@ -7,9 +7,9 @@
 import type { Findings } from '../errors.js'
 import type { Contents } from '../memory/contents.js'
 import { Lists } from '../memory/lists.js'
-import type { MemMap } from '../memory/mem-map.js'
+import { type MemMap, State, stateOf, Word } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { NONE, ORDERS, type Pfn, TOP_ORDER } from '../memory/units.js'
+import { log2, NONE, ORDERS, type Pfn, TOP_ORDER } from '../memory/units.js'
 import { MIGRATE_TYPES, MigrateType } from './gfp.js'
 
 export interface BuddyRules {
@@ -22,7 +22,7 @@ export interface BuddyRules {
 export class Buddy {
   freePages = 0
   private readonly lists: Lists
-  private readonly handsOutUpper: boolean
+  readonly handsOutUpper: boolean
   private readonly sparesMergeable: boolean
 
   constructor(
@@ -38,11 +38,15 @@ export class Buddy {
 
   /** Takes the smallest free block of `type` that is large enough (`__rmqueue_smallest`). */
   take(order: number, type: MigrateType): Pfn {
-    for (let found = order; found <= TOP_ORDER; found++) {
-      const pfn = this.first(found, type)
-      if (pfn !== NONE) return this.takeFrom(pfn, order)
-    }
-    return NONE
+    const pfn = this.smallest(order, type)
+    return pfn === NONE ? NONE : this.takeFrom(pfn, order)
+  }
+
+  /** The block that `take` would split, or NONE. */
+  smallest(order: number, type: MigrateType): Pfn {
+    let pfn = NONE
+    while (pfn === NONE && order <= TOP_ORDER) pfn = this.first(order++, type)
+    return pfn
   }
 
   /** Takes 2^order pages from the free block at `pfn`; the rest stays on its type's lists. */
@@ -61,20 +65,47 @@ export class Buddy {
     return pfn
   }
 
+  /**
+   * Takes the first `count` blocks of `order` from the free block at `pfn` in one step. The lists
+   * end up as they would after taking them one by one from the lower halves.
+   */
+  takeRun(pfn: Pfn, order: number, count: number): void {
+    const type = this.memMap.list(pfn)
+    const size = this.memMap.order(pfn)
+    const end = pfn + (1 << size)
+    this.unlink(pfn, size)
+    if (size === TOP_ORDER) this.memMap.expand(pfn)
+    for (let rest = pfn + (count << order); rest < end; rest += rest & -rest) {
+      this.link(rest, log2(rest & -rest), type, false)
+    }
+    this.freePages -= count << order
+  }
+
   /** Returns a block, merged with its buddy for as long as the buddy is free (`__free_one_page`). */
   release(pfn: Pfn, order: number, type: MigrateType, toTail = false): void {
-    const { memMap, zoneId } = this
+    const { memMap, lists, zoneId } = this
+    // This is the hottest loop of all. Buddies lie in one page block, so one lookup finds them all.
+    const { words } = memMap
+    const states = memMap.at(pfn & -1024) + Word.State
     this.freePages += 1 << order
-    memMap.erase(pfn)
-    for (; order < TOP_ORDER && memMap.isFreeBlock(buddyOf(pfn, order), order, zoneId); order++) {
-      this.unlink(buddyOf(pfn, order), order)
+    words[states + inBlock(pfn)] = 0
+    for (; order < TOP_ORDER; order++) {
+      const buddy = buddyOf(pfn, order)
+      const state = words[states + inBlock(buddy)]
+      if ((state & State.Identity) !== stateOf(Owner.Buddy, order, zoneId, 0)) break
+      lists.remove(listOf(order, (state & State.List) >> State.ListShift), buddy)
+      words[states + inBlock(buddy)] = 0
       pfn = parentOf(pfn, order)
     }
     if (order === TOP_ORDER) {
       memMap.collapse(pfn)
       this.contents.forget(pfn)
+    } else if (this.sparesMergeable && order < TOP_ORDER - 1) {
+      // If the parent's buddy is free, freeing one more block would merge twice.
+      const uncle = words[states + inBlock(buddyOf(parentOf(pfn, order), order + 1))]
+      toTail ||= (uncle & State.Identity) === stateOf(Owner.Buddy, order + 1, zoneId, 0)
     }
-    this.link(pfn, order, type, toTail || this.maySoonMerge(pfn, order))
+    this.link(pfn, order, type, toTail)
   }
 
   /** Moves a free block to the tail of another type's list. */
@@ -141,16 +172,9 @@ export class Buddy {
     findings.expectCount(`${name}'s free pages`, this.freePages, pages)
   }
 
-  /** If the parent's buddy is free, freeing one more block would merge twice. */
-  private maySoonMerge(pfn: Pfn, order: number): boolean {
-    if (!this.sparesMergeable || order >= TOP_ORDER - 1) return false
-    return this.memMap.isFreeBlock(buddyOf(parentOf(pfn, order), order + 1), order + 1, this.zoneId)
-  }
-
   private link(pfn: Pfn, order: number, type: MigrateType, toTail: boolean): void {
     this.memMap.describe(pfn, Owner.Buddy, order, this.zoneId, type)
-    if (toTail) this.lists.addLast(listOf(order, type), pfn)
-    else this.lists.addFirst(listOf(order, type), pfn)
+    this.lists.add(listOf(order, type), pfn, toTail)
   }
 
   private unlink(pfn: Pfn, order: number): void {
@@ -159,8 +183,13 @@ export class Buddy {
   }
 }
 
+/** How far a page's descriptor is from that of its page block's first page. */
+function inBlock(pfn: Pfn): number {
+  return (pfn & 1023) << 2
+}
+
 function listOf(order: number, type: MigrateType): number {
-  return order * MIGRATE_TYPES + type
+  return (order << 2) | type
 }
 
 function buddyOf(pfn: Pfn, order: number): Pfn {

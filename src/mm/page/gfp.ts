@@ -41,7 +41,7 @@ export const GFP_USER = GFP_KERNEL | Gfp.HardWall
 export const GFP_HIGHUSER = GFP_USER | Gfp.HighMem
 export const GFP_HIGHUSER_MOVABLE = GFP_HIGHUSER | Gfp.Movable
 
-export const ZONE_FLAGS = Gfp.Dma | Gfp.HighMem | Gfp.Dma32 | Gfp.Movable
+const ZONE_FLAGS = Gfp.Dma | Gfp.HighMem | Gfp.Dma32 | Gfp.Movable
 
 /** The flags that say how, and not where: all that a cache passes on to the page allocator. */
 export const BEHAVIOUR_FLAGS = ~(ZONE_FLAGS | Gfp.Reclaimable | Gfp.Zero)

@@ -26,31 +26,31 @@ export class HotColdPageset extends Pageset {
 
   take(order: number, type: MigrateType, gfp: number, pass: number): Pfn {
     const list = listFor(gfp)
-    if (this.lists.length(list) <= this.low[list]) this.refill(list, this.batch, order, type, pass)
-    return this.takeFirst(list, order)
+    if (this.lists[list].length <= this.low[list]) this.refill(this.lists[list], this.batch, order, type, pass)
+    return this.takeFirst(this.lists[list], order)
   }
 
   holds(_order: number, _type: MigrateType, gfp: number): boolean {
-    return this.lists.length(listFor(gfp)) > 0
+    return this.lists[listFor(gfp)].length > 0
   }
 
   /** A freed page is taken to be hot. */
   put(pfn: Pfn, order: number): void {
-    if (this.lists.length(HOT) >= this.high[HOT]) this.release(HOT, this.batch)
-    this.putFirst(HOT, pfn, order, MigrateType.Unmovable)
+    if (this.lists[HOT].length >= this.high[HOT]) this.release(HOT, this.batch)
+    this.putFirst(this.lists[HOT], pfn, order, MigrateType.Unmovable)
   }
 
   drain(): void {
-    for (const list of [HOT, COLD]) this.release(list, this.lists.length(list))
+    for (const list of [HOT, COLD]) this.release(list, this.lists[list].length)
   }
 
   figures(): PagesetFigures[] {
     const { batch, high, lists } = this
-    return [HOT, COLD].map((list) => ({ count: lists.length(list), high: high[list], batch }))
+    return [HOT, COLD].map((list) => ({ count: lists[list].length, high: high[list], batch }))
   }
 
   private release(list: number, pages: number): void {
-    for (let i = 0; i < pages; i++) this.releaseLast(list, 0)
+    for (let i = 0; i < pages; i++) this.releaseLast(this.lists[list], 0)
   }
 }
 

@@ -3,12 +3,12 @@
  * filled from the buddy lists and drained to them in batches. Its pages do not count as free.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { NONE, type Pfn } from '../memory/units.js'
+import { arrayOf, NONE, type Pfn, sum } from '../memory/units.js'
 import type { MigrateType } from './gfp.js'
 import type { Grouping } from './grouping.js'
+import { PageQueue } from './page-queue.js'
 import type { Tunables } from './tunables.js'
 import type { Zone } from './zone.js'
 
@@ -20,7 +20,7 @@ export interface PagesetFigures {
 
 export abstract class Pageset {
   pages = 0
-  protected readonly lists: Lists
+  protected readonly lists: readonly PageQueue[]
   protected readonly memMap: MemMap
 
   constructor(
@@ -31,7 +31,7 @@ export abstract class Pageset {
     readonly topOrder: number,
   ) {
     this.memMap = zone.memMap
-    this.lists = new Lists(zone.memMap, listCount)
+    this.lists = arrayOf(listCount, () => new PageQueue())
   }
 
   /** Takes a block, after a refill if need be. */
@@ -50,51 +50,50 @@ export abstract class Pageset {
   }
 
   check(name: string, findings: Findings): void {
-    let pages = 0
-    for (let list = 0; list < this.lists.count; list++) {
-      for (const pfn of this.lists.checked(list, `a page list of ${name}`, findings)) {
-        findings.expect(this.memMap.owner(pfn) === Owner.PerCpu, () => `${name} lists pfn ${pfn}`)
-        pages += 1 << this.memMap.order(pfn)
-      }
-    }
-    findings.expectCount(`pages listed for ${name}`, this.pages, pages)
+    const pfns = this.lists.flatMap((list) => list.members())
+    for (const pfn of pfns) findings.expect(this.memMap.owner(pfn) === Owner.PerCpu, () => `${name} lists pfn ${pfn}`)
+    findings.expectCount(`pages listed for ${name}`, this.pages, sum(new Set(pfns), (pfn) => 1 << this.memMap.order(pfn)))
   }
 
   /** Appends up to `blocks` blocks from the buddy lists (`rmqueue_bulk`). */
-  protected refill(
-    list: number,
-    blocks: number,
-    order: number,
-    type: MigrateType,
-    pass: number,
-  ): void {
-    for (let i = 0; i < blocks; i++) {
-      const pfn = this.grouping.take(this.zone, order, type, pass, i === 0)
-      if (pfn === NONE) return
-      this.memMap.describe(pfn, Owner.PerCpu, order, this.zone.id, type)
-      this.lists.addLast(list, pfn)
-      this.pages += 1 << order
+  protected refill(list: PageQueue, blocks: number, order: number, type: MigrateType, pass: number): void {
+    const { zone, memMap } = this
+    for (let taken = 0, isFirstFallback = true; taken < blocks; ) {
+      let count = 1
+      // A block of the right type is cut up in one step, as taking one by one would use it up in order.
+      let pfn = zone.buddy.handsOutUpper ? NONE : zone.buddy.smallest(order, type)
+      if (pfn !== NONE) {
+        count = Math.min(blocks - taken, 1 << (memMap.order(pfn) - order))
+        zone.buddy.takeRun(pfn, order, count)
+      } else {
+        pfn = this.grouping.take(zone, order, type, pass, isFirstFallback)
+        isFirstFallback = false
+        if (pfn === NONE) return
+      }
+      taken += count
+      this.pages += count << order
+      for (; count > 0; count--, pfn += 1 << order) {
+        memMap.describe(pfn, Owner.PerCpu, order, zone.id, type)
+        list.addLast(pfn)
+      }
     }
   }
 
-  protected takeFirst(list: number, order: number): Pfn {
-    const pfn = this.lists.first(list)
-    if (pfn === NONE) return NONE
-    this.lists.remove(list, pfn)
+  protected takeFirst(list: PageQueue, order: number): Pfn {
+    if (list.length === 0) return NONE
     this.pages -= 1 << order
-    return pfn
+    return list.takeFirst()
   }
 
-  protected putFirst(list: number, pfn: Pfn, order: number, type: MigrateType): void {
+  protected putFirst(list: PageQueue, pfn: Pfn, order: number, type: MigrateType): void {
     this.memMap.describe(pfn, Owner.PerCpu, order, this.zone.id, type)
-    this.lists.addFirst(list, pfn)
+    list.addFirst(pfn)
     this.pages += 1 << order
   }
 
   /** Gives the block that has been on `list` longest back to the buddy lists. */
-  protected releaseLast(list: number, order: number): void {
-    const pfn = this.lists.last(list)
-    this.lists.remove(list, pfn)
+  protected releaseLast(list: PageQueue, order: number): void {
+    const pfn = list.takeLast()
     this.pages -= 1 << order
     this.zone.buddy.release(pfn, order, this.typeOnRelease(pfn))
   }

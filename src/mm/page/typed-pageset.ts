@@ -1,5 +1,5 @@
 /** Today's per-CPU lists: one for each order up to 3 and each migrate type, under a joint limit. */
-import { COSTLY_ORDER, divide, log2, NONE, type Pfn } from '../memory/units.js'
+import { COSTLY_ORDER, divide, log2, type Pfn } from '../memory/units.js'
 import { MigrateType } from './gfp.js'
 import type { Grouping } from './grouping.js'
 import { Pageset, type PagesetFigures } from './pageset.js'
@@ -30,9 +30,9 @@ export abstract class TypedPageset extends Pageset {
   protected abstract trim(list: number, order: number): void
 
   take(order: number, type: MigrateType, _gfp: number, pass: number): Pfn {
-    const list = order * TYPES + type
-    this.noteTake()
-    if (this.lists.first(list) === NONE) {
+    const list = this.lists[order * TYPES + type]
+ this.noteTake()
+ if (list.length === 0) {
       const pages = this.refillPages(order, pass)
       this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : pages, order, type, pass)
     }
@@ -40,13 +40,13 @@ export abstract class TypedPageset extends Pageset {
   }
 
   holds(order: number, type: MigrateType): boolean {
-    return this.lists.first(order * TYPES + type) !== NONE
+    return this.lists[order * TYPES + type].length > 0
   }
 
   put(pfn: Pfn, order: number): void {
     const type = this.zone.blocks.typeOf(pfn)
     const list = order * TYPES + (type === MigrateType.HighAtomic ? MigrateType.Movable : type)
-    this.putFirst(list, pfn, order, type)
+    this.putFirst(this.lists[list], pfn, order, type)
     this.trim(list, order)
   }
 
@@ -70,7 +70,8 @@ export abstract class TypedPageset extends Pageset {
     const target = Math.max(0, this.pages - pages)
     for (; this.pages > target; list = (list + 1) % LISTS) {
       const order = (list / TYPES) | 0
-      while (this.pages > target && this.lists.last(list) !== NONE) this.releaseLast(list, order)
+      const queue = this.lists[list]
+ while (this.pages > target && queue.length > 0) this.releaseLast(queue, order)
     }
   }
 }

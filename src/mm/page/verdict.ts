@@ -32,10 +32,11 @@ export interface Verdict {
 }
 
 export function judge(pages: PageAllocator, gfp: number, order: number): Verdict {
-  const allowed = pages.zonelist(gfp)
+  const request = pages.requestFor(gfp, order)
+ const allowed = request.zones
   const obstacleIn = (zone: Zone, pass: number): Obstacle => {
-    const obstacle = pages.obstacle(zone, gfp, order, pass)
-    if (obstacle !== Obstacle.None || pages.canSupply(zone, gfp, order, pass)) return obstacle
+    const obstacle = pages.obstacle(zone, request, pass)
+    if (obstacle !== Obstacle.None || pages.canSupply(zone, request, pass)) return obstacle
     return zone.buddy.freePages === 0 ? Obstacle.Watermark : Obstacle.Fragmentation
   }
   const serverIn = (pass: number): Zone | undefined =>
@@ -43,8 +44,8 @@ export function judge(pages: PageAllocator, gfp: number, order: number): Verdict
       .filter((zone) => !(pass & Pass.NoFragment) || zone.node === allowed[0].node)
       .find((zone) => obstacleIn(zone, pass) === Obstacle.None)
 
-  const first = pages.firstPass(gfp, order)
-  const last = pages.lastPass(gfp, order)
+  const first = request.firstPass
+  const last = pages.lastPass(request)
   const aboveLow = serverIn(first) ?? serverIn(first & ~Pass.NoFragment)
   const servedBy = aboveLow ?? serverIn(last & ~Pass.NoMarks) ?? serverIn(last)
 
@@ -56,7 +57,7 @@ export function judge(pages: PageAllocator, gfp: number, order: number): Verdict
     freePages: zone.buddy.freePages,
     usablePages: usablePages(pages.rules, zone, order, last),
     markPages: markFor(pages.rules, zone, last),
-    reservePages: zone.lowmemReserve[pages.highestZone(gfp)],
+    reservePages: zone.lowmemReserve[request.highest],
     largestOrder: zone.buddy.largestOrdinaryOrder(),
   }))
   const isBelowLow = aboveLow === undefined

@@ -21,18 +21,29 @@ export class ObjectArray {
   /** Moves the newest `count` objects to `other`, keeping their order. */
   giveNewest(count: number, other: ObjectArray): void {
     this.count -= count
-    for (let i = 0; i < count; i++) other.push(this.entries[this.count + i])
+    other.append(this.entries, this.count, count)
   }
 
   giveOldest(count: number, other: ObjectArray): void {
-    for (let i = 0; i < count; i++) other.push(this.entries[i])
+    other.append(this.entries, 0, count)
     this.dropOldest(count)
   }
 
   dropOldest(count: number): void {
-    const { entries } = this
+    this.entries.copyWithin(0, count, this.count)
     this.count -= count
-    for (let i = 0; i < this.count; i++) entries[i] = entries[i + count]
+  }
+
+  /** Makes room for `count` more objects, and returns where the first of them goes. */
+  extend(count: number): number {
+    if (this.count + count > this.entries.length) this.entries = withRoom(this.entries, this.count + count + 16)
+    return (this.count += count) - count
+  }
+
+  private append(source: Int32Array, first: number, count: number): void {
+    const at = this.extend(count)
+    const { entries } = this
+    for (let i = 0; i < count; i++) entries[at + i] = source[first + i]
   }
 
   objects(): ObjectRef[] {

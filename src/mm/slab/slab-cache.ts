@@ -174,8 +174,7 @@ export class SlabCache extends KmemCache {
   protected admit(slab: number): void {
     const node = this.nodes[this.slabs.get(slab, Field.Node)]
     node.freeObjects += this.slabs.freeObjects(slab)
-    this.slabs.set(slab, Field.Place, this.placeFor(slab))
-    node.lists.addLast(this.placeFor(slab), slab)
+    this.enlist(node, slab, this.placeFor(slab), true)
   }
 
   protected stockedObjects(): ObjectRef[] {
@@ -235,11 +234,11 @@ export class SlabCache extends KmemCache {
 
   private takeFromSlab(node: NodeState, slab: number, wanted: number, array: ObjectArray): void {
     const count = Math.min(wanted - array.count, this.slabs.freeObjects(slab))
-    for (let i = 0; i < count; i++) array.push(this.slabs.pop(slab))
+    const first = array.extend(count)
+ this.slabs.popInto(slab, count, array.entries, first)
     node.freeObjects -= count
     this.unlist(node, slab)
-    this.slabs.set(slab, Field.Place, this.placeFor(slab))
-    node.lists.addFirst(this.placeFor(slab), slab)
+    this.enlist(node, slab, this.placeFor(slab), false)
   }
 
   /** A CPU's array holds only its own node's objects, so another node's are taken one by one. */
@@ -301,10 +300,9 @@ export class SlabCache extends KmemCache {
     node.freeObjects++
     if (!isEmpty && node.lists.last(Place.Partial) === slab) return node
     this.unlist(node, slab)
-    slabs.set(slab, Field.Place, isEmpty ? Place.Free : Place.Partial)
+    
     // The tail is used last, which gives a partial slab the most time to empty.
-    if (!isEmpty) node.lists.addLast(Place.Partial, slab)
-    else node.lists.addFirst(Place.Free, slab)
+    this.enlist(node, slab, isEmpty ? Place.Free : Place.Partial, !isEmpty)
     if (isEmpty && this.rules.destroysAtOnce && node.freeObjects > node.freeLimit)
       this.doom(node, slab)
     return node
@@ -345,7 +343,12 @@ export class SlabCache extends KmemCache {
     else this.release(array, fifth > array.count ? Math.ceil(array.count / 2) : fifth)
   }
 
-  private unlist(node: NodeState, slab: number): void {
+  private enlist(node: NodeState, slab: number, place: Place, toTail: boolean): void {
+ this.slabs.set(slab, Field.Place, place)
+ node.lists.add(place, slab, toTail)
+ }
+
+ private unlist(node: NodeState, slab: number): void {
     node.lists.remove(this.slabs.get(slab, Field.Place), slab)
   }
 

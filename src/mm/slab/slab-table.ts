@@ -51,7 +51,8 @@ export class SlabTable extends RecordTable {
     this.set(slab, Field.Offset, 0)
     this.set(slab, Field.Node, node)
     const first = this.refOf(slab, 0)
-    const chain = (this.chain = withRoom(this.chain, first + capacity))
+    if (first + capacity > this.chain.length) this.chain = withRoom(this.chain, first + capacity)
+ const { chain } = this
     for (let index = 1; index < capacity; index++) chain[first + index - 1] = index
     chain[first + capacity - 1] = CHAIN_END
     this.totalObjects += capacity
@@ -100,6 +101,20 @@ export class SlabTable extends RecordTable {
     this.words[at + Field.FirstFree] = this.chain[object]
     this.words[at + Field.InUse]++
     return object
+  }
+
+  /** Takes `count` objects in the same way, and puts them in `target` from `first` on. */
+  popInto(slab: number, count: number, target: Int32Array, first: number): void {
+    const { words, chain } = this
+    const at = this.at(slab)
+    const base = this.refOf(slab, 0)
+    let index = words[at + Field.FirstFree]
+    for (let i = 0; i < count; i++) {
+      target[first + i] = base + index
+      index = chain[base + index]
+    }
+    words[at + Field.FirstFree] = index
+    words[at + Field.InUse] += count
   }
 
   /** Puts an object first in its slab's chain, and returns how many stay in use. */

@@ -300,8 +300,7 @@ export class SlubCache extends KmemCache {
     const node = this.slabs.get(slab, Field.Node)
     this.slabs.set(slab, Field.Place, Place.NodePartial)
     this.partialFree[node] += this.slabs.freeObjects(slab)
-    if (toTail) this.nodePartial.addLast(node, slab)
-    else this.nodePartial.addFirst(node, slab)
+    this.nodePartial.add(node, slab, toTail)
   }
 
   private unlist(slab: number): number {

@@ -1,5 +1,5 @@
 /** Fullness groups: the lists that sort a class's zspages, so that the fullest are filled first. */
-import { divide } from '../memory/units.js'
+
 
 /** Group 0 is empty, the last is full, and those between rise. */
 export interface Fullness {
@@ -28,5 +28,5 @@ export function twoGroups([numerator, denominator]: Fraction): Fullness {
 export const tenBands: Fullness = {
   groups: 12,
   keepsFullerHead: false,
-  groupOf: (inUse, capacity) => (inUse === 0 ? 0 : divide(10 * inUse, capacity) + 1),
+  groupOf: (inUse, capacity) => (inUse === 0 ? 0 : (((10 * inUse) / capacity) | 0) + 1),
 }
