@@ -31,13 +31,19 @@ export async function typical(runs, measure) {
 }
 
 export function call(program, args, env = {}) {
-  const { status, stderr } = spawnSync(program, args, { env: { ...process.env, ...env }, stdio: ['ignore', 'ignore', 'pipe'] })
+  const { status, stderr } = spawnSync(program, args, {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'ignore', 'pipe'],
+  })
   if (status !== 0) throw new Error(`${program} ${args.join(' ')} failed: ${stderr}`)
 }
 
 /** A figure of /proc/PID/status, in bytes. */
 export function statusBytes(pid, key) {
-  return 1024 * Number(new RegExp(`${key}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1])
+  return (
+    1024 *
+    Number(new RegExp(`${key}:\\s*(\\d+)`).exec(readFileSync(`/proc/${pid}/status`, 'utf8'))[1])
+  )
 }
 
 /** Runs `work(root, pid)` while `command(root)` serves a file system that has proc/meminfo. */
@@ -60,5 +66,8 @@ export async function withDaemon(command, work) {
 }
 
 export function withMount(options, work) {
-  return withDaemon((root) => [process.execPath, MAIN, 'mount', '--foreground', root, ...options], work)
+  return withDaemon(
+    (root) => [process.execPath, MAIN, 'mount', '--foreground', root, ...options],
+    work,
+  )
 }

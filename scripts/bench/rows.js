@@ -1,22 +1,67 @@
 // The benchmarks. Each yields rows of [work, kmemfs, peer, result, target, whether it is met].
 import { spawnSync } from 'node:child_process'
-import { closeSync, existsSync, mkdtempSync, openSync, readFileSync, readSync, rmSync, writeFileSync, writeSync } from 'node:fs'
+import {
+  closeSync,
+  existsSync,
+  mkdtempSync,
+  openSync,
+  readFileSync,
+  readSync,
+  rmSync,
+  writeFileSync,
+  writeSync,
+} from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { GCProfiler, getHeapStatistics } from 'node:v8'
 import { compressors } from '../../dist/host/compressors.js'
 import { boot } from '../../dist/index.js'
-import { call, CTL, MAIN, median, milliseconds, pathOf, statusBytes, typical, withDaemon, withMount } from './measure.js'
+import {
+  call,
+  CTL,
+  MAIN,
+  median,
+  milliseconds,
+  pathOf,
+  statusBytes,
+  typical,
+  withDaemon,
+  withMount,
+} from './measure.js'
 
 const MB = 1e6
 const ms = (time) => `${time.toFixed(0)} ms`
 const us = (time) => `${(time * 1000).toFixed(0)} us`
 const absent = (work, ours, peer) => [work, ours, `absent: ${peer}`, '', '', undefined]
-const asFast = (work, ours, theirs, least) => [work, ms(ours), ms(theirs), `${(theirs / ours).toFixed(1)}x as fast`, `>= ${least}x`, theirs / ours >= least]
-const asLong = (work, ours, theirs, most, unit) => [work, unit(ours), unit(theirs), `${(ours / theirs).toFixed(2)}x the time`, `<= ${most}x`, ours / theirs <= most]
-const within = (work, value, most, unit) => [work, `${value.toFixed(value < 10 ? 2 : 0)} ${unit}`, '', '', `<= ${most} ${unit}`, value <= most]
+const asFast = (work, ours, theirs, least) => [
+  work,
+  ms(ours),
+  ms(theirs),
+  `${(theirs / ours).toFixed(1)}x as fast`,
+  `>= ${least}x`,
+  theirs / ours >= least,
+]
+const asLong = (work, ours, theirs, most, unit) => [
+  work,
+  unit(ours),
+  unit(theirs),
+  `${(ours / theirs).toFixed(2)}x the time`,
+  `<= ${most}x`,
+  ours / theirs <= most,
+]
+const within = (work, value, most, unit) => [
+  work,
+  `${value.toFixed(value < 10 ? 2 : 0)} ${unit}`,
+  '',
+  '',
+  `<= ${most} ${unit}`,
+  value <= most,
+]
 
-const runTrue = (...options) => typical(9, () => milliseconds(() => call(process.execPath, [MAIN, 'run', ...options, '--', 'true'])))
+const runTrue = (...options) =>
+  typical(9, () =>
+    milliseconds(() => call(process.execPath, [MAIN, 'run', ...options, '--', 'true'])),
+  )
 
 async function inScratch(work) {
   const folder = mkdtempSync(join(tmpdir(), 'kmemfs-bench-'))
@@ -31,16 +76,29 @@ export async function* workloads() {
   for (const kernel of ['linux-6.1', 'linux-6.12']) {
     const hasPeer = existsSync(join(tmpdir(), 'reference-kernel', kernel))
     const peer = `scripts/reference-kernel/build ${kernel}`
-    const record = (script) => typical(3, () => milliseconds(() => call(pathOf('scripts/reference-kernel/record'), [kernel, script])))
-    const bootTime = hasPeer && (await inScratch((folder) => (writeFileSync(`${folder}/empty.sh`, ''), record(`${folder}/empty.sh`))))
+    const record = (script) =>
+      typical(3, () =>
+        milliseconds(() => call(pathOf('scripts/reference-kernel/record'), [kernel, script])),
+      )
+    const bootTime =
+      hasPeer &&
+      (await inScratch(
+        (folder) => (writeFileSync(`${folder}/empty.sh`, ''), record(`${folder}/empty.sh`)),
+      ))
     const ours = await runTrue('--kernel', kernel)
-    yield hasPeer ? asFast(`run -- true, ${kernel}`, ours, bootTime, 6) : absent(`run -- true, ${kernel}`, ms(ours), peer)
+    yield hasPeer
+      ? asFast(`run -- true, ${kernel}`, ours, bootTime, 6)
+      : absent(`run -- true, ${kernel}`, ms(ours), peer)
 
     for (const name of ['pages', 'kmalloc', 'zsmalloc']) {
       const script = pathOf(`scripts/bench/${name}.sh`)
       const machine = ['--machine', pathOf(`test/conformance/${kernel}/machine.json`)]
-      const time = await typical(5, () => withMount(machine, (KMEMFS) => milliseconds(() => call('sh', [script], { KMEMFS }))))
-      yield hasPeer ? asFast(`${name}.sh, ${kernel}`, time, (await record(script)) - bootTime, 10) : absent(`${name}.sh, ${kernel}`, ms(time), peer)
+      const time = await typical(5, () =>
+        withMount(machine, (KMEMFS) => milliseconds(() => call('sh', [script], { KMEMFS }))),
+      )
+      yield hasPeer
+        ? asFast(`${name}.sh, ${kernel}`, time, (await record(script)) - bootTime, 10)
+        : absent(`${name}.sh, ${kernel}`, ms(time), peer)
     }
   }
 }
@@ -88,7 +146,12 @@ async function* latencyRows() {
   const hasLxcfs = process.getuid() === 0 && spawnSync('lxcfs', ['--version']).status === 0
   yield* await withMount([], async (ours) => {
     const rows = await withDaemon(nullFs, (theirs) => [
-      asLong('read meminfo, against a do-nothing mount', ...takingTurns(readMeminfo, [ours, theirs]), 1.2, us),
+      asLong(
+        'read meminfo, against a do-nothing mount',
+        ...takingTurns(readMeminfo, [ours, theirs]),
+        1.2,
+        us,
+      ),
       asLong('echo, against a do-nothing mount', ...takingTurns(echo, [ours, theirs]), 1.2, us),
     ])
     const work = 'read meminfo, against lxcfs'
@@ -106,7 +169,8 @@ export async function* zram() {
   const lz4 = compressors.find('lz4')
   const alone = await typical(5, () =>
     milliseconds(() => {
-      for (let at = 0; at + 4096 <= data.length; at += 4096) lz4.compress(data.subarray(at, at + 4096))
+      for (let at = 0; at + 4096 <= data.length; at += 4096)
+        lz4.compress(data.subarray(at, at + 4096))
     }),
   )
   const time = await inScratch((folder) => {
@@ -115,11 +179,19 @@ export async function* zram() {
       withMount([], (root) => {
         writeFileSync(`${root}/sys/block/zram0/comp_algorithm`, 'lz4')
         writeFileSync(`${root}/sys/block/zram0/disksize`, '256M')
-        return milliseconds(() => call('dd', [`if=${folder}/data`, `of=${root}/dev/zram0`, 'bs=1M']))
+        return milliseconds(() =>
+          call('dd', [`if=${folder}/data`, `of=${root}/dev/zram0`, 'bs=1M']),
+        )
       }),
     )
   })
-  yield asLong(`dd of ${(data.length / 2 ** 20).toFixed(0)} MiB into zram, against lz4 alone`, time, alone, 2, ms)
+  yield asLong(
+    `dd of ${(data.length / 2 ** 20).toFixed(0)} MiB into zram, against lz4 alone`,
+    time,
+    alone,
+    2,
+    ms,
+  )
 }
 
 export async function* scale() {
@@ -133,13 +205,24 @@ export async function* scale() {
   const live = (count) =>
     withMount([], (root, pid) => {
       const before = statusBytes(pid, 'VmRSS')
-      const round = (n) => milliseconds(() => [echo(root, 'kmalloc', `k size=64 count=${n}`), echo(root, 'free', 'k percent=50'), echo(root, 'free', 'k')])
+      const round = (n) =>
+        milliseconds(() => [
+          echo(root, 'kmalloc', `k size=64 count=${n}`),
+          echo(root, 'free', 'k percent=50'),
+          echo(root, 'free', 'k'),
+        ])
       round(1e6)
       round(1e6)
       return [round(count) / count, (statusBytes(pid, 'VmHWM') - before) / count]
     })
   const [few, many] = [await live(1e6), await live(1e7)]
-  yield asLong('each of 10 million objects, against 1 million', many[0], few[0], 1.5, (time) => `${(time * 1e6).toFixed(0)} ns`)
+  yield asLong(
+    'each of 10 million objects, against 1 million',
+    many[0],
+    few[0],
+    1.5,
+    (time) => `${(time * 1e6).toFixed(0)} ns`,
+  )
   yield within('host memory for each of 10 million', many[1], 32, 'bytes')
 }
 
@@ -147,14 +230,32 @@ export async function* garbage() {
   const COUNT = 1e6
   const machine = boot({ memory: '16G' })
   machine.control('zs_create_pool', 'z')
-  for (const [file, terms] of [['alloc_pages', ''], ['kmalloc', 'size=8-1024'], ['zs_malloc', 'pool=z size=100-3000']]) {
-    const round = () => [machine.control(file, `x ${terms} count=${COUNT}`), machine.control('free', 'x')]
+  for (const [file, terms] of [
+    ['alloc_pages', ''],
+    ['kmalloc', 'size=8-1024'],
+    ['zs_malloc', 'pool=z size=100-3000'],
+  ]) {
+    const round = () => [
+      machine.control(file, `x ${terms} count=${COUNT}`),
+      machine.control('free', 'x'),
+    ]
     for (let warm = 0; warm < 3; warm++) round()
     const profiler = new GCProfiler()
     const before = getHeapStatistics().used_heap_size
     profiler.start()
     round()
-    const collected = profiler.stop().statistics.reduce((sum, gc) => sum + gc.beforeGC.heapStatistics.usedHeapSize - gc.afterGC.heapStatistics.usedHeapSize, 0)
-    yield within(`garbage for each ${file} and free`, (getHeapStatistics().used_heap_size + collected - before) / COUNT, 1, 'bytes')
+    const collected = profiler
+      .stop()
+      .statistics.reduce(
+        (sum, gc) =>
+          sum + gc.beforeGC.heapStatistics.usedHeapSize - gc.afterGC.heapStatistics.usedHeapSize,
+        0,
+      )
+    yield within(
+      `garbage for each ${file} and free`,
+      (getHeapStatistics().used_heap_size + collected - before) / COUNT,
+      1,
+      'bytes',
+    )
   }
 }

@@ -15,6 +15,6 @@ export class Xorshift {
     x ^= x << 5
     this.state = x
     // With both sides known to be 32-bit, this is an integer division and not a floating one.
- return bound > 0xffffffff ? x >>> 0 : (x >>> 0) % (bound >>> 0)
+    return bound > 0xffffffff ? x >>> 0 : (x >>> 0) % (bound >>> 0)
   }
 }

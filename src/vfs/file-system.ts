@@ -42,7 +42,7 @@ export class FileSystem {
   private readonly observers: Observer[] = []
   private readonly renderings = new Map<string, Uint8Array>()
   private readonly fixedNodes = new Map<string, Node>()
- private renderedBytes = 0
+  private renderedBytes = 0
   private depth = 0
   private lastRefusal: KernelError | undefined
 
@@ -69,9 +69,9 @@ export class FileSystem {
       const child: Node | undefined = node.lookup(name)
       if (child === undefined) throw new KernelError('ENOENT', `there is no file ${path}`)
       isFixed &&= node.isFixed === true
- node = child
- }
- if (isFixed) this.fixedNodes.set(path, node)
+      node = child
+    }
+    if (isFixed) this.fixedNodes.set(path, node)
     return node
   }
 

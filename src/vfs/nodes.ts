@@ -4,8 +4,8 @@ export type Node = Directory | TextFile | DataFile
 
 export interface Directory {
   readonly kind: 'directory'
- /** Set if a name always gives the same node. */
- readonly isFixed?: boolean
+  /** Set if a name always gives the same node. */
+  readonly isFixed?: boolean
   names(): Iterable<string>
   lookup(name: string): Node | undefined
   /** Makes an empty file. Without it the directory is read-only. */
@@ -51,7 +51,12 @@ export function valueFile(read: () => string | number, accept?: TextFile['accept
 /** A directory whose entries never change. An undefined entry is left out. */
 export function directory(entries: Record<string, Node | undefined>): Directory {
   const present = new Map(Object.entries(entries).filter(([, node]) => node !== undefined))
-  return { kind: 'directory', isFixed: true, names: () => present.keys(), lookup: (name) => present.get(name) }
+  return {
+    kind: 'directory',
+    isFixed: true,
+    names: () => present.keys(),
+    lookup: (name) => present.get(name),
+  }
 }
 
 /** A directory with an entry for each member of a map that may change. */

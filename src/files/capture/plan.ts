@@ -1,10 +1,7 @@
 /** Makes the blueprint of a captured machine's likeness, and notes what it had to assume. */
-import { KernelError } from '../../mm/errors.js'
 import { MAX_CPUS } from '../../mm/hardware.js'
-import { x86_64 } from '../../mm/kernels/architectures.js'
 import type { KernelName } from '../../mm/kernels/kernel.js'
 import { KERNELS } from '../../mm/kernels/kernels.js'
-import { MAX_SPLIT_BLOCKS } from '../../mm/memory/mem-map.js'
 import {
   alignUp,
   arrayOf,
@@ -13,7 +10,6 @@ import {
   ORDERS,
   PAGE_SIZE,
   sum,
-  TOP_ORDER,
 } from '../../mm/memory/units.js'
 import { ZoneIndex, ZONES_PER_NODE } from '../../mm/page/zone.js'
 import type { Blueprint, Likeness, ZoneLikeness } from '../boot/blueprint.js'
@@ -21,22 +17,17 @@ import { DEFAULT_CPUS, type Shape } from '../boot/shape.js'
 import { FORMATS } from '../formats.js'
 import { humanSize, kib } from '../text.js'
 import type { Capture } from './capture.js'
+import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
 import { placeZones, type PlacedZone, usedManagedRanges } from './placing.js'
 
 import {
   freePagesIn,
   indexOfZone,
-  pageBlocksOf,
   type SizedZone,
   sizeZones,
   slabPagesOf,
   titleOf,
 } from './sizing.js'
-
-/** The page cache and anonymous memory are rebuilt page by page up to this: 64 GiB. */
-const MAX_REBUILT_PAGES = 1 << 24
-
-const MAX_REBUILT_OBJECTS = 1 << 29
 
 export function planLikeness(capture: Capture, shape: Shape): Blueprint {
   const { notes } = capture
@@ -46,7 +37,7 @@ export function planLikeness(capture: Capture, shape: Shape): Blueprint {
     notes.unshift(`the nearest kernel is ${kernel}, as ${reason}; --kernel picks another`)
 
   const zones = sizeZones(capture, KERNELS[kernel].architecture, shape.memoryBytes)
-  assertWithinLimits(capture, zones)
+  assertWithinLimits(sum(zones, (zone) => zone.presentPages), zones, capture.caches)
   makeRoomForSlabs(capture, zones)
   const placed = placeZones(zones)
   const likeness: Likeness = {
@@ -75,31 +66,6 @@ export function planLikeness(capture: Capture, shape: Shape): Blueprint {
     managed,
   }))
   return { kernel, hardware: { cpus, zones: layouts, memMapPages: 0 }, sysctl, likeness }
-}
-
-function assertWithinLimits(capture: Capture, zones: readonly SizedZone[]): void {
-  const wholeBlocks = sum(zones, (zone) => sum(zone.freeBlocks, (row) => row[TOP_ORDER]))
-  const splitBlocks = sum(zones, (zone) => pageBlocksOf(zone.freeBlocks)) - wholeBlocks
-  const limits: [boolean, string][] = [
-    [
-      sum(zones, (zone) => zone.presentPages) * PAGE_SIZE > x86_64.maxMemoryBytes,
-      '4 TiB of memory',
-    ],
-    [
-      splitBlocks + slabPagesOf(capture) / BLOCK_PAGES > MAX_SPLIT_BLOCKS,
-      '128 GiB of slabs and split page blocks',
-    ],
-    [
-      sum(capture.caches, (cache) => cache.totalSlabs * cache.objectsPerSlab) > MAX_REBUILT_OBJECTS,
-      `${MAX_REBUILT_OBJECTS} slab objects`,
-    ],
-  ]
-  const passed = limits.find(([isPassed]) => isPassed)
-  if (passed)
-    throw new KernelError(
-      'E2BIG',
-      `the capture has more than ${passed[1]}, which is kmemfs's limit`,
-    )
 }
 
 /** Slabs need aligned blocks among the pages in use. The highest low zone grows until they have them. */

@@ -5,9 +5,10 @@
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { BLOCK_PAGES, clamp, NONE, type Pfn, TOP_ORDER } from '../../mm/memory/units.js'
+import { BLOCK_PAGES, clamp, NONE, PAGE_SIZE, type Pfn, type PfnRange, sum, TOP_ORDER } from '../../mm/memory/units.js'
 import { Gfp, MigrateType } from '../../mm/page/gfp.js'
 import { ungrouped } from '../../mm/page/grouping.js'
+import { blockStart } from '../../mm/page/page-blocks.js'
 import { type Zone, ZoneIndex, ZONES_PER_NODE } from '../../mm/page/zone.js'
 import { CacheFlag } from '../../mm/slab/cache.js'
 import { SlabCache } from '../../mm/slab/slab-cache.js'
@@ -16,7 +17,8 @@ import { MAX_LIVE_ITEMS } from '../items/groups.js'
 import { MAX_NAME_LENGTH } from '../syntax/values.js'
 import type { System } from '../system.js'
 import { layOutTypes, usedManagedRanges } from './placing.js'
-import { freePagesIn } from './sizing.js'
+import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
+import { freePagesIn, pageBlocksOf } from './sizing.js'
 
 /** slabinfo does not say which caches can be reclaimed. These are the usual ones. */
 const RECLAIMABLE_NAMES =
@@ -30,17 +32,35 @@ export function restoreLikeness(system: System, likeness: Likeness): void {
   const zones = machine.hardware.zones.map(
     ({ node, index }) => machine.memory.zones[node * ZONES_PER_NODE + index],
   )
+  assertSound(zones, likeness)
+ const used = zones.map((zone, i) => usedManagedRanges(zone.layout, likeness.zones[i]))
   zones.forEach((zone, i) => {
-    for (const range of usedManagedRanges(zone.layout, likeness.zones[i])) zone.releaseRange(range)
+    for (const range of used[i]) zone.releaseRange(range)
     if (zone.buddy.freePages + freePagesIn(likeness.zones[i].freeBlocks) !== zone.managedPages)
       throw misfit()
   })
   const stock = new Stock(machine, zones)
   restoreCaches(system, stock, likeness.caches)
   restoreUserPages(system, stock, likeness)
-  restoreOtherPages(system, zones)
+  zones.forEach((zone, i) => restoreOtherPages(system, zone, used[i]))
   zones.forEach((zone, i) => restoreFreeLists(machine, zone, likeness.zones[i]))
   machine.memory.applyPagesetLimits()
+}
+
+/** A blueprint may come from a journal that has been damaged. */
+function assertSound(zones: readonly Zone[], likeness: Likeness): void {
+  assertWithinLimits(sum(zones, (zone) => zone.presentPages), likeness.zones, likeness.caches)
+  const liesInSpan = ({ patternPfn, freeBlocks }: ZoneLikeness, i: number): boolean => {
+    const [first, end] = zones[i].layout.span
+    const patternEnd = patternPfn + pageBlocksOf(freeBlocks) * BLOCK_PAGES
+    return patternPfn % BLOCK_PAGES === 0 && patternPfn >= blockStart(first) && patternEnd <= end
+  }
+  const fitsItsSlabs = (cache: CacheLikeness): boolean =>
+    cache.strideBytes * cache.objectsPerSlab <= PAGE_SIZE << cache.order &&
+    cache.totalObjects >= cache.totalSlabs &&
+    cache.totalObjects <= cache.totalSlabs * cache.objectsPerSlab
+  const userPages = likeness.filePages + likeness.bufferPages + likeness.anonPages
+  if (!likeness.zones.every(liesInSpan) || !likeness.caches.every(fitsItsSlabs) || userPages > MAX_REBUILT_PAGES) throw misfit()
 }
 
 /** Hands out the pages that are to be in use, past the watermarks and the per-CPU lists. */
@@ -118,7 +138,7 @@ function restoreCaches(
 function forEachSlab(cache: CacheLikeness, visit: (capacity: number, inUse: number) => void): void {
   const { totalSlabs, totalObjects, activeObjects } = cache
   const least = Math.floor(totalObjects / totalSlabs)
-  if (totalObjects > totalSlabs * cache.objectsPerSlab || totalObjects < totalSlabs) throw misfit()
+  
   const activeSlabs = clamp(cache.activeSlabs, Math.ceil(activeObjects / least), totalSlabs)
   let left = activeObjects
   for (let slab = 0; slab < totalSlabs; slab++) {
@@ -160,17 +180,16 @@ function restoreUserPages(
   })
 }
 
-function restoreOtherPages({ machine, groups, holders }: System, zones: readonly Zone[]): void {
-  groups.extend('captured-other', 'alloc_pages', (group) => {
-    for (const zone of zones) {
-      zone.forEachBlock((pfn) => {
-        if (zone.memMap.owner(pfn) !== Owner.Buddy) return
-        const order = zone.memMap.order(pfn)
-        machine.pages.assign(zone, zone.buddy.takeFrom(pfn, order), order, Owner.Raw)
-        group.add(holders.pages, pfn, order)
-      })
-    }
-  })
+/** Whatever is left of the pages in use. */
+function restoreOtherPages({ machine, groups, holders }: System, zone: Zone, used: readonly PfnRange[]): void {
+  groups.extend('captured-other', 'alloc_pages', (group) =>
+    zone.forEachBlock((pfn) => {
+      if (zone.memMap.owner(pfn) !== Owner.Buddy) return
+      const order = zone.memMap.order(pfn)
+      machine.pages.assign(zone, zone.buddy.takeFrom(pfn, order), order, Owner.Raw)
+      group.add(holders.pages, pfn, order)
+    }, used),
+  )
 }
 
 function restoreFreeLists({ memory }: Machine, zone: Zone, likeness: ZoneLikeness): void {

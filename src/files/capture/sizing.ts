@@ -14,6 +14,7 @@ import {
 import { pageBlocksFor } from '../../mm/page/free-pattern.js'
 import { MIGRATE_TYPES, MigrateType } from '../../mm/page/gfp.js'
 import { ZoneIndex } from '../../mm/page/zone.js'
+import type { Likeness } from '../boot/blueprint.js'
 import { DEFAULT_MEMORY_BYTES } from '../boot/shape.js'
 import { invalid } from '../syntax/values.js'
 import { humanSize } from '../text.js'
@@ -50,7 +51,7 @@ export function titleOf({ node, name }: CapturedZone): string {
   return `node ${node} zone ${name}`
 }
 
-export function slabPagesOf({ caches }: Capture): number {
+export function slabPagesOf({ caches }: Pick<Likeness, 'caches'>): number {
   return sum(caches, (cache) => cache.totalSlabs * 2 ** cache.order)
 }
 

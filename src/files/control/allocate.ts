@@ -53,7 +53,7 @@ export function allocateItems(system: System, name: string, terms: Terms, batch:
       machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / PAGE_SIZE)
 
     group.reserve(likely)
- const random = new Xorshift(terms.seed)
+    const random = new Xorshift(terms.seed)
     const before = group.version
     try {
       for (let done = 0; done < count; done += STRIDE) {

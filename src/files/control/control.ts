@@ -55,8 +55,9 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
     syntax: [...(subject ? [subject.form] : []), ...forms].join(' '),
     run(system, line) {
       const [word, rest] = subject ? firstWord(line) : ['', line]
-      if (word.includes('=')) throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
- const pairs = parsePairs(rest, keys)
+      if (word.includes('='))
+        throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
+      const pairs = parsePairs(rest, keys)
       const values: Record<string, unknown> = {}
       for (const key of keys) values[key] = options[key].read(pairs.get(key), key, system)
       declaration.run(system, subject?.parse(word, system) as S, values as Values<O>)

@@ -4,7 +4,7 @@ import { PAGE_SIZE } from '../../mm/memory/units.js'
 import { GUARD_PAGES, type VmArea } from '../../mm/vmalloc/vmalloc.js'
 import { kib, left, lines, right } from '../text.js'
 
-/** The user's name for an area stands where the kernel names the calling function. */
+/** The user's name for an area stands for the calling function, in the form that parsers expect. */
 export function renderVmallocinfo({ vmalloc, memory }: Machine): string {
   const address = (page: number): string => `0x${vmalloc.addressOf(page).toString(16)}`
   const byNode = ({ nodePages }: VmArea): string =>
@@ -16,7 +16,7 @@ export function renderVmallocinfo({ vmalloc, memory }: Machine): string {
       const { firstPage, pfns, caller } = area
       const span = pfns.length + GUARD_PAGES
       const range = `${address(firstPage)}-${address(firstPage + span)}`
-      return `${range} ${right(span * PAGE_SIZE, 7)} ${caller} pages=${pfns.length} vmalloc${byNode(area)}`
+      return `${range} ${right(span * PAGE_SIZE, 7)} ${caller.replace(/\W/g, '_')}+0x0/0x0 pages=${pfns.length} vmalloc${byNode(area)}`
     }),
   )
 }
@@ -35,5 +35,5 @@ export function renderSwaps({ swap }: Machine, hasWideColumns: boolean): string 
 }
 
 export function renderVersion({ kernel }: Machine): string {
-  return `Linux version ${kernel.release} (kmemfs@localhost) (simulated ${kernel.architecture.name}) #1 SMP Thu Jan  1 00:00:00 UTC 1970\n`
+  return `Linux version ${kernel.release} (kmemfs@localhost) (gcc not used, simulated ${kernel.architecture.name}) #1 SMP Thu Jan  1 00:00:00 UTC 1970\n`
 }

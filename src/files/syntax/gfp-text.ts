@@ -15,9 +15,9 @@ export function parseGfp(text: string, dialect: GfpDialect): number {
     ])
     namesByDialect.set(dialect, names)
   }
-  const gfp = names.get(text) ?? parseFlags(text, names, (word) =>
-    /^\d/.test(word) ? fromNumber(word, dialect) : undefined,
-  )
+  const gfp =
+    names.get(text) ??
+    parseFlags(text, names, (word) => (/^\d/.test(word) ? fromNumber(word, dialect) : undefined))
   assertCoherent(gfp)
   return gfp
 }

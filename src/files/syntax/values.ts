@@ -13,7 +13,7 @@ export function invalid(message: string): KernelError {
 
 /** Decimal or `0x` hex, with an optional K, M, G or T. */
 export function parseNumber(text: string, what: string): number {
- if (/^\d{1,9}$/.test(text)) return Number(text)
+  if (/^\d{1,9}$/.test(text)) return Number(text)
   const match = /^(\d+|0x[\da-f]+)([kmgt]?)$/i.exec(text)
   if (match === null) {
     throw invalid(
@@ -23,8 +23,8 @@ export function parseNumber(text: string, what: string): number {
   const value =
     Number(match[1]) * KIB ** (match[2] === '' ? 0 : 'kmgt'.indexOf(match[2].toLowerCase()) + 1)
   if (!Number.isSafeInteger(value)) throw invalid(`${what} is ${quoted(text)}, which is too large`)
- // `**` gives a float, which would slow every loop that it reached. `| 0` makes it an integer again.
- return value < 2 ** 31 ? value | 0 : value
+  // `**` gives a float, which would slow every loop that it reached. `| 0` makes it an integer again.
+  return value < 2 ** 31 ? value | 0 : value
 }
 
 export function parseBounded(text: string, what: string, low: number, high: number): number {
@@ -49,7 +49,7 @@ export function parseRange(text: string, what: string): Range {
 export function parseName(text: string): string {
   const isTooLong = text.length > 2 * MAX_NAME_LENGTH || [...text].length > MAX_NAME_LENGTH
   if (isTooLong) throw invalid(`a name has at most ${MAX_NAME_LENGTH} characters; shorten it`)
-  
+
   if (/^\.{0,2}$|[\s\p{Cc}/=\ufffd]/u.test(text)) {
     throw invalid(`${quoted(text)} cannot name a file; use visible characters and no "/" or "="`)
   }

@@ -20,7 +20,8 @@ export class Lists {
     readonly count: number,
   ) {
     this.heads = new Int32Array(count * 4)
-    for (let list = 0; list < count; list++) this.heads.fill(NONE, (list << 2), (list << 2) + Head.Length)
+    for (let list = 0; list < count; list++)
+      this.heads.fill(NONE, list << 2, (list << 2) + Head.Length)
   }
 
   first(list: number): number {

@@ -36,7 +36,9 @@ export const enum State {
 }
 
 export function stateOf(owner: Owner, order: number, zoneId: number, list: number): number {
-  return owner | (order << State.OrderShift) | (zoneId << State.ZoneShift) | (list << State.ListShift)
+  return (
+    owner | (order << State.OrderShift) | (zoneId << State.ZoneShift) | (list << State.ListShift)
+  )
 }
 
 /** How many page blocks may be split at once: 128 GiB, or 768 MiB of descriptors. */
@@ -115,7 +117,10 @@ export class MemMap {
 
   /** Whether a free block of this order and zone starts at `pfn` (`page_is_buddy`). */
   isFreeBlock(pfn: Pfn, order: number, zoneId: number): boolean {
-    return (this.words[this.at(pfn) + Word.State] & State.Identity) === stateOf(Owner.Buddy, order, zoneId, 0)
+    return (
+      (this.words[this.at(pfn) + Word.State] & State.Identity) ===
+      stateOf(Owner.Buddy, order, zoneId, 0)
+    )
   }
 
   owner(pfn: Pfn): Owner {
@@ -135,7 +140,8 @@ export class MemMap {
   }
 
   setList(pfn: Pfn, list: number): void {
-    this.words[this.at(pfn) + Word.State] = (this.words[this.at(pfn) + Word.State] & ~State.List) | (list << State.ListShift)
+    this.words[this.at(pfn) + Word.State] =
+      (this.words[this.at(pfn) + Word.State] & ~State.List) | (list << State.ListShift)
   }
 
   isReferenced(pfn: Pfn): boolean {

@@ -35,7 +35,8 @@ export class RecordTable {
       this.firstUnused = this.get(id, Link.Next)
       return id
     }
-    if (this.at(this.end) === this.words.length) this.words = withRoom(this.words, this.at(this.end + 1))
+    if (this.at(this.end) === this.words.length)
+      this.words = withRoom(this.words, this.at(this.end + 1))
     return this.end++
   }
 

@@ -26,7 +26,8 @@ export class HotColdPageset extends Pageset {
 
   take(order: number, type: MigrateType, gfp: number, pass: number): Pfn {
     const list = listFor(gfp)
-    if (this.lists[list].length <= this.low[list]) this.refill(this.lists[list], this.batch, order, type, pass)
+    if (this.lists[list].length <= this.low[list])
+      this.refill(this.lists[list], this.batch, order, type, pass)
     return this.takeFirst(this.lists[list], order)
   }
 

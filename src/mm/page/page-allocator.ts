@@ -94,7 +94,11 @@ export class PageAllocator {
   requestFor(gfp: number, order: number): Request {
     const place = Math.imul(gfp ^ (order << 26), 0x9e3779b1) >>> (32 - KEPT_BITS)
     const kept = this.requests[place]
-    const isSame = kept !== undefined && kept.gfp === gfp && kept.order === order && kept.node === this.context.node
+    const isSame =
+      kept !== undefined &&
+      kept.gfp === gfp &&
+      kept.order === order &&
+      kept.node === this.context.node
     return isSame ? kept : (this.requests[place] = this.newRequest(gfp, order))
   }
 
@@ -124,15 +128,27 @@ export class PageAllocator {
     const zones = this.zonelist(gfp)
     // Avoiding fragmentation makes sense only where there is a DMA32 zone to go on to.
     const hasDma32 =
-      zones[0]?.index === ZoneIndex.Normal && (this.memory.nodes.length === 1 || this.memory.zones[zones[0].id - 1].presentPages > 0)
+      zones[0]?.index === ZoneIndex.Normal &&
+      (this.memory.nodes.length === 1 || this.memory.zones[zones[0].id - 1].presentPages > 0)
     const firstPass = this.rules.firstPass(gfp, order) & ~(hasDma32 ? 0 : Pass.NoFragment)
-    return { gfp, order, node: this.context.node, highest: this.highestZone(gfp), type: this.grouping.typeFor(gfp), zones, firstPass }
+    return {
+      gfp,
+      order,
+      node: this.context.node,
+      highest: this.highestZone(gfp),
+      type: this.grouping.typeFor(gfp),
+      zones,
+      firstPass,
+    }
   }
 
   /** Each step asks less of the zones, and the last makes room (`__alloc_pages_slowpath`). */
   private allocateSlowly(request: Request, owner: Owner): Pfn {
     const { gfp, order, firstPass } = request
-    let pfn = firstPass & Pass.NoFragment ? this.tryZones(request, owner, firstPass & ~Pass.NoFragment) : NONE
+    let pfn =
+      firstPass & Pass.NoFragment
+        ? this.tryZones(request, owner, firstPass & ~Pass.NoFragment)
+        : NONE
     if (pfn !== NONE) return pfn
 
     for (const zone of gfp & Gfp.WakeKswapd ? request.zones : []) {
@@ -171,8 +187,12 @@ export class PageAllocator {
     const { rules } = this
     if (rules.watchesHighMark && !zone.isBelowHigh) {
       const ignoresBoost = zone.boostPages > 0 && pass & Pass.IgnoreBoost
-      const mark = rules.discount(ignoresBoost ? zone.minPages : zone.highPages + zone.boostPages, pass)
-      zone.isBelowHigh = obstacleIn(rules, zone, request.order, request.highest, mark, pass) !== Obstacle.None
+      const mark = rules.discount(
+        ignoresBoost ? zone.minPages : zone.highPages + zone.boostPages,
+        pass,
+      )
+      zone.isBelowHigh =
+        obstacleIn(rules, zone, request.order, request.highest, mark, pass) !== Obstacle.None
     }
     return this.obstacle(zone, request, pass) === Obstacle.None
   }
@@ -196,7 +216,9 @@ export class PageAllocator {
   private takeFromBuddy(zone: Zone, { order, type }: Request, pass: number): Pfn {
     let pfn = pass & Pass.HighAtomic ? zone.buddy.take(order, MigrateType.HighAtomic) : NONE
     if (pfn === NONE) pfn = this.grouping.take(zone, order, type, pass, true)
-    return pfn === NONE && mayUseHighAtomic(pass) ? zone.buddy.take(order, MigrateType.HighAtomic) : pfn
+    return pfn === NONE && mayUseHighAtomic(pass)
+      ? zone.buddy.take(order, MigrateType.HighAtomic)
+      : pfn
   }
 
   private countLocality(served: Zone, wanted: Zone): void {
@@ -219,7 +241,8 @@ export class PageAllocator {
 
 /** A single page from a zone that is above every watermark needs no closer look. */
 function hasPlenty(zone: Zone, { order, highest }: Request): boolean {
-  const keptPages = zone.highPages + zone.boostPages + zone.highAtomicPages + zone.lowmemReserve[highest]
+  const keptPages =
+    zone.highPages + zone.boostPages + zone.highAtomicPages + zone.lowmemReserve[highest]
   return order === 0 && zone.buddy.freePages > keptPages
 }
 

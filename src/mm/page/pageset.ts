@@ -51,14 +51,25 @@ export abstract class Pageset {
 
   check(name: string, findings: Findings): void {
     const pfns = this.lists.flatMap((list) => list.members())
-    for (const pfn of pfns) findings.expect(this.memMap.owner(pfn) === Owner.PerCpu, () => `${name} lists pfn ${pfn}`)
-    findings.expectCount(`pages listed for ${name}`, this.pages, sum(new Set(pfns), (pfn) => 1 << this.memMap.order(pfn)))
+    for (const pfn of pfns)
+      findings.expect(this.memMap.owner(pfn) === Owner.PerCpu, () => `${name} lists pfn ${pfn}`)
+    findings.expectCount(
+      `pages listed for ${name}`,
+      this.pages,
+      sum(new Set(pfns), (pfn) => 1 << this.memMap.order(pfn)),
+    )
   }
 
   /** Appends up to `blocks` blocks from the buddy lists (`rmqueue_bulk`). */
-  protected refill(list: PageQueue, blocks: number, order: number, type: MigrateType, pass: number): void {
+  protected refill(
+    list: PageQueue,
+    blocks: number,
+    order: number,
+    type: MigrateType,
+    pass: number,
+  ): void {
     const { zone, memMap } = this
-    for (let taken = 0, isFirstFallback = true; taken < blocks; ) {
+    for (let taken = 0, isFirstFallback = true; taken < blocks;) {
       let count = 1
       // A block of the right type is cut up in one step, as taking one by one would use it up in order.
       let pfn = zone.buddy.handsOutUpper ? NONE : zone.buddy.smallest(order, type)

@@ -31,8 +31,8 @@ export abstract class TypedPageset extends Pageset {
 
   take(order: number, type: MigrateType, _gfp: number, pass: number): Pfn {
     const list = this.lists[order * TYPES + type]
- this.noteTake()
- if (list.length === 0) {
+    this.noteTake()
+    if (list.length === 0) {
       const pages = this.refillPages(order, pass)
       this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : pages, order, type, pass)
     }
@@ -71,7 +71,7 @@ export abstract class TypedPageset extends Pageset {
     for (; this.pages > target; list = (list + 1) % LISTS) {
       const order = (list / TYPES) | 0
       const queue = this.lists[list]
- while (this.pages > target && queue.length > 0) this.releaseLast(queue, order)
+      while (this.pages > target && queue.length > 0) this.releaseLast(queue, order)
     }
   }
 }

@@ -33,7 +33,7 @@ export interface Verdict {
 
 export function judge(pages: PageAllocator, gfp: number, order: number): Verdict {
   const request = pages.requestFor(gfp, order)
- const allowed = request.zones
+  const allowed = request.zones
   const obstacleIn = (zone: Zone, pass: number): Obstacle => {
     const obstacle = pages.obstacle(zone, request, pass)
     if (obstacle !== Obstacle.None || pages.canSupply(zone, request, pass)) return obstacle

@@ -36,7 +36,8 @@ export class ObjectArray {
 
   /** Makes room for `count` more objects, and returns where the first of them goes. */
   extend(count: number): number {
-    if (this.count + count > this.entries.length) this.entries = withRoom(this.entries, this.count + count + 16)
+    if (this.count + count > this.entries.length)
+      this.entries = withRoom(this.entries, this.count + count + 16)
     return (this.count += count) - count
   }
 

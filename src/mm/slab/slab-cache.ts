@@ -235,7 +235,7 @@ export class SlabCache extends KmemCache {
   private takeFromSlab(node: NodeState, slab: number, wanted: number, array: ObjectArray): void {
     const count = Math.min(wanted - array.count, this.slabs.freeObjects(slab))
     const first = array.extend(count)
- this.slabs.popInto(slab, count, array.entries, first)
+    this.slabs.popInto(slab, count, array.entries, first)
     node.freeObjects -= count
     this.unlist(node, slab)
     this.enlist(node, slab, this.placeFor(slab), false)
@@ -300,7 +300,7 @@ export class SlabCache extends KmemCache {
     node.freeObjects++
     if (!isEmpty && node.lists.last(Place.Partial) === slab) return node
     this.unlist(node, slab)
-    
+
     // The tail is used last, which gives a partial slab the most time to empty.
     this.enlist(node, slab, isEmpty ? Place.Free : Place.Partial, !isEmpty)
     if (isEmpty && this.rules.destroysAtOnce && node.freeObjects > node.freeLimit)
@@ -344,11 +344,11 @@ export class SlabCache extends KmemCache {
   }
 
   private enlist(node: NodeState, slab: number, place: Place, toTail: boolean): void {
- this.slabs.set(slab, Field.Place, place)
- node.lists.add(place, slab, toTail)
- }
+    this.slabs.set(slab, Field.Place, place)
+    node.lists.add(place, slab, toTail)
+  }
 
- private unlist(node: NodeState, slab: number): void {
+  private unlist(node: NodeState, slab: number): void {
     node.lists.remove(this.slabs.get(slab, Field.Place), slab)
   }
 

@@ -52,7 +52,7 @@ export class SlabTable extends RecordTable {
     this.set(slab, Field.Node, node)
     const first = this.refOf(slab, 0)
     if (first + capacity > this.chain.length) this.chain = withRoom(this.chain, first + capacity)
- const { chain } = this
+    const { chain } = this
     for (let index = 1; index < capacity; index++) chain[first + index - 1] = index
     chain[first + capacity - 1] = CHAIN_END
     this.totalObjects += capacity

@@ -1,6 +1,5 @@
 /** Fullness groups: the lists that sort a class's zspages, so that the fullest are filled first. */
 
-
 /** Group 0 is empty, the last is full, and those between rise. */
 export interface Fullness {
   readonly groups: number

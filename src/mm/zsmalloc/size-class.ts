@@ -80,7 +80,8 @@ export class SizeClass {
     for (let pfn = firstPfn; pfn !== NONE; pfn = memMap.private(pfn))
       memMap.setMapping(pfn, this.id, zspage)
     const first = this.locationOf(zspage, 0)
-    if (first + this.shape.objects > this.slots.length) this.slots = withRoom(this.slots, first + this.shape.objects)
+    if (first + this.shape.objects > this.slots.length)
+      this.slots = withRoom(this.slots, first + this.shape.objects)
     for (let index = 0; index < this.shape.objects; index++)
       this.slots[first + index] = ~(index + 1)
     return zspage

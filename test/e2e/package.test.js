@@ -1,0 +1,98 @@
+// The package as others get it, and a fresh clone.
+import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import t from 'tap'
+import { mountsBelow, needs, scratch, spawn } from '../support/commands.js'
+import { pathOf } from '../support/machines.js'
+
+const folder = scratch(t)
+const source = `${folder}/source`
+
+/** npm passes its own settings to what it starts, and they must not reach another project. */
+const env = Object.fromEntries(
+  Object.keys(process.env)
+    .filter((key) => /^npm_(package|lifecycle|config_(local_prefix|loglevel))/.test(key))
+    .map((key) => [key, undefined]),
+)
+
+function must(script, cwd) {
+  const { status, out, err } = spawn('sh', ['-ec', script], { cwd, env })
+  if (status !== 0) throw new Error(`${script}\n${out}${err}`)
+  return out
+}
+
+for (const path of [
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+  '.gitignore',
+  'README.md',
+  'LICENSE',
+  'src',
+  'docs',
+  'scripts',
+  'mount/mount.kmemfs',
+  'mount/kmemfs@.service',
+]) {
+  cpSync(pathOf(path), `${source}/${path}`, { recursive: true })
+}
+
+t.test('a fresh clone starts and stops', needs('fuse', 'git'), async (t) => {
+  must(
+    'git init -q; git add -A; git -c user.name=test -c user.email=test@localhost commit -qm test',
+    source,
+  )
+  t.match(must('npm start', source), 'cat mount/root/proc/buddyinfo')
+  t.match(must('npm start', source), 'already mounted')
+  t.match(
+    must(
+      "echo 'buf order=3 count=100' > mount/root/sys/kernel/debug/kmemfs/alloc_pages; cat mount/root/proc/swaps",
+      source,
+    ),
+    '/dev/zram0',
+  )
+  must('npm stop', source)
+  t.same([mountsBelow(folder), must('git status --porcelain', source)], [[], ''])
+})
+
+const USE = `import { boot, type Pages } from 'kmemfs'
+const pages: Pages = boot({ memory: '64M', scenario: 'lecture' }).allocPages(3)
+console.log(pages.size)
+`
+
+for (const [way, fetch] of [
+  ['npm pack', `echo ${source}/$(cd ${source}; npm pack --silent)`],
+  ['a git URL', `echo git+file://${source}`],
+]) {
+  t.test(`installed from ${way}`, needs('fuse', 'git'), async (t) => {
+    const project = `${folder}/${way}`
+    mkdirSync(project)
+    writeFileSync(`${project}/package.json`, '{ "type": "module" }')
+    must(`npm install --no-audit --no-fund --prefer-offline "$(${fetch})"`, project)
+    t.match(
+      must(`node_modules/.bin/kmemfs run -- sh -c 'cat $KMEMFS/proc/buddyinfo'`, project),
+      /^Node 0, zone {6}DMA /,
+    )
+    t.same(
+      readdirSync(`${project}/node_modules/kmemfs/scripts`),
+      ['scenarios'],
+      "the recorder's GPL probe stays out",
+    )
+    t.ok(existsSync(`${project}/node_modules/kmemfs/mount/mount.kmemfs`))
+
+    writeFileSync(`${project}/use.ts`, USE)
+    must(`${pathOf('node_modules/.bin/tsc')} --strict --module nodenext use.ts`, project)
+    rmSync(`${project}/node_modules/fuse-native`, { recursive: true })
+    t.equal(must('node use.js', project), '32768\n', 'the library has types, and needs no FUSE')
+    t.match(
+      must(
+        'K=node_modules/.bin/kmemfs; $K export out; $K compare package.json; $K explain order=1',
+        project,
+      ),
+      'would succeed',
+    )
+    t.match(spawn('node_modules/.bin/kmemfs', ['run', '--', 'true'], { cwd: project }), {
+      status: 1,
+      err: /fuse-native addon does not load/,
+    })
+  })
+}

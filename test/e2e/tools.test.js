@@ -1,0 +1,189 @@
+// Debian's own tools under `kmemfs exec` must report the simulated machine.
+import { readFileSync } from 'node:fs'
+import t from 'tap'
+import { KMEMFS, kmemfs, MAIN, needs, scratch, spawn } from '../support/commands.js'
+import { start } from '../support/machines.js'
+
+const inside = (root, script) => kmemfs(['exec', '--root', root, '--', 'bash', '-ec', script])
+const words = (text) => text.trim().split(/\s+/)
+
+/** Fails the whole file unless the namespace's own mount table shows that no write can get out. */
+function proveContained(root) {
+  const { out } = inside(
+    root,
+    'cat /proc/self/mountinfo; echo; ls -l /dev /sys/class/block/ /sys/dev/block/',
+  )
+  const [table, listing] = out
+    .split('\n\n')
+    .map((part, i, parts) => (i === 0 ? part : parts.slice(1).join('\n')))
+  const mounts = table
+    .split('\n')
+    .map((line) => ({
+      point: line.split(' ')[4],
+      options: line.split(' ')[5],
+      type: line.split(' - ')[1].split(' ')[0],
+    }))
+  const top = (point) => mounts.findLast((mount) => mount.point === point)
+  const laid = [
+    '/proc/sys/vm',
+    '/proc/slabinfo',
+    '/sys/kernel/debug',
+    '/sys/block',
+    '/sys/class/zram-control',
+    '/sys/devices/virtual/block',
+  ]
+  const isContained =
+    laid.every((point) => top(point)?.type === 'fuse.kmemfs') &&
+    top('/sys').options.startsWith('ro') &&
+    top('/dev').type === 'tmpfs' &&
+    !/^[bc].* zram\d+$/m.test(listing) &&
+    !/ shared:/.test(table)
+  if (!isContained) throw new Error(`the real kernel could be reached:\n${out}`)
+}
+
+for (const kernel of ['linux-6.1', 'linux-6.12']) {
+  t.test(
+    kernel,
+    needs('fuse', 'root', 'slabtop', 'zramctl', 'jc', 'prometheus-node-exporter'),
+    async (t) => {
+      const root = scratch(t)
+      const outside = readFileSync('/proc/self/mountinfo', 'utf8').match(/ \/(proc|sys|dev)\b.*/g)
+      kmemfs(['mount', root, '--scenario', 'server', '--kernel', kernel])
+      proveContained(root)
+      const m = start({ scenario: 'server', kernel })
+      const [meminfo, dentry] = [m.meminfo(), m.slabinfo('dentry')]
+      const said = (script) => {
+        const { status, out, err } = inside(root, script)
+        if (status !== 0) t.fail(`${script}: ${err}`)
+        return out
+      }
+
+      t.same(
+        words(said('slabtop -o | grep " dentry"')).slice(0, 2).map(Number),
+        [dentry.total, dentry.active],
+        'slabtop',
+      )
+      t.same(
+        words(said('vmstat -m | grep "^dentry"')).slice(1).map(Number),
+        [dentry.active, dentry.total, 192, 21],
+        'vmstat -m',
+      )
+      t.same(
+        words(said('vmstat | tail -n 1')).slice(2, 5).map(Number),
+        [meminfo.SwapTotal - meminfo.SwapFree, meminfo.MemFree, meminfo.Buffers],
+        'vmstat',
+      )
+      t.match(
+        words(said('free | grep Mem')).map(Number),
+        { 1: meminfo.MemTotal, 3: meminfo.MemFree, 6: meminfo.MemAvailable },
+        'free',
+      )
+
+      const jc = (name) => JSON.parse(said(`jc /proc/${name}`))
+      t.equal(jc('meminfo').Cached, meminfo.Cached, 'jc')
+      t.same(jc('buddyinfo')[1].free_chunks, m.buddyinfo('DMA32'))
+      t.equal(jc('slabinfo').find(({ name }) => name === 'dentry').active_objs, dentry.active)
+      t.equal(jc('zoneinfo')[0].Normal.pages.min, m.zone('Normal').minPages)
+      t.equal(jc('vmstat').pswpout, m.vmstat().pswpout)
+      
+      t.equal(jc('vmallocinfo').length, 61)
+      t.equal(jc('swaps')[0].size, meminfo.SwapTotal)
+      t.match(jc('version').version, kernel.slice('linux-'.length))
+
+      // The exporter takes a free port on loopback, and logs which.
+      const collectors = ['buddyinfo', 'slabinfo', 'zoneinfo', 'meminfo', 'vmstat']
+      const log = `${scratch(t)}/log`
+      const metrics =
+        said(`prometheus-node-exporter --web.listen-address=127.0.0.1:0 --collector.disable-defaults ${collectors.map((name) => `--collector.${name}`).join(' ')} 2> ${log} &
+      trap "kill $!" EXIT
+      for try in $(seq 600); do port=$(sed -n 's/.*Listening on.*127.0.0.1:\\([1-9][0-9]*\\).*/\\1/p' ${log}); [ -z "$port" ] || break; sleep 0.1; done
+      exec 3<> /dev/tcp/127.0.0.1/$port; printf 'GET /metrics HTTP/1.0\\r\\n\\r\\n' >&3; cat <&3`)
+      const metric = (name) =>
+        Number(
+          metrics
+            .split('\n')
+            .find((line) => line.startsWith(`${name} `))
+            ?.split(' ')[1],
+        )
+      t.same(
+        collectors.map((name) => metric(`node_scrape_collector_success{collector="${name}"}`)),
+        [1, 1, 1, 1, 1],
+        'node_exporter',
+      )
+      t.equal(
+        metric('node_buddyinfo_blocks{node="0",size="0",zone="DMA32"}'),
+        m.buddyinfo('DMA32')[0],
+      )
+      t.equal(metric('node_slabinfo_active_objects{slab="dentry"}'), dentry.active)
+      t.equal(metric('node_zoneinfo_min_pages{node="0",zone="Normal"}'), m.zone('Normal').minPages)
+      t.equal(metric('node_memory_MemFree_bytes'), meminfo.MemFree * 1024)
+      t.equal(metric('node_vmstat_pswpout'), m.vmstat().pswpout)
+
+      const real = readFileSync('/proc/sys/vm/min_free_kbytes', 'utf8')
+      t.equal(
+        said('sysctl -n vm.min_free_kbytes'),
+        m.read('/proc/sys/vm/min_free_kbytes'),
+        'sysctl',
+      )
+      said('sysctl -w vm.min_free_kbytes=12345')
+      t.same(
+        [
+          readFileSync(`${root}/proc/sys/vm/min_free_kbytes`, 'utf8'),
+          readFileSync('/proc/sys/vm/min_free_kbytes', 'utf8'),
+        ],
+        ['12345\n', real],
+      )
+
+      const list = 'zramctl --noheadings --bytes --raw --output NAME,DISKSIZE,DATA'
+      t.equal(
+        said(list),
+        `/dev/zram0 ${2 ** 31} ${m.rows('/sys/block/zram0/mm_stat')[0][0]}\n`,
+        'zramctl',
+      )
+      t.equal(
+        said(
+          `zramctl --find --size 8M --algorithm lz4; seq 9999 > /dev/zram1; head -n 2 /dev/zram1; ${list} /dev/zram1`,
+        ),
+        '/dev/zram1\n1\n2\n/dev/zram1 8388608 49152\n',
+      )
+      t.equal(said(`zramctl --reset /dev/zram1; ${list} | wc -l`), '1\n')
+
+      t.not(inside(root, 'umount /proc/sys/vm').status, 0, 'the layers cannot be taken away')
+      t.equal(inside(root, 'exit 9').status, 9)
+      t.same(
+        readFileSync('/proc/self/mountinfo', 'utf8').match(/ \/(proc|sys|dev)\b.*/g),
+        outside,
+        'nothing shows outside',
+      )
+    },
+  )
+}
+
+t.test('exec under run, with a kernel that lacks some files', needs('fuse', 'root'), async (t) => {
+  const args = ['run', '--kernel', 'linux-2.6', '--', process.execPath, MAIN, 'exec']
+  t.match(
+    kmemfs(args, {
+      input: 'grep -c HighTotal /proc/meminfo; wc -c < /proc/pagetypeinfo',
+      env: { SHELL: '/bin/sh' },
+    }),
+    { status: 0, out: '1\n0\n' },
+  )
+})
+
+t.test('a host that has no zram gets the folder', needs('fuse', 'root'), async (t) => {
+  const script = `mount -t tmpfs none /sys/class; mkdir /sys/class/other; ${KMEMFS} run -- ${KMEMFS} exec -- ls /sys/class /sys/class/zram-control`
+  t.equal(
+    words(spawn('unshare', ['--mount', 'sh', '-ec', script]).out).join(' '),
+    '/sys/class: other zram-control /sys/class/zram-control: hot_add hot_remove',
+  )
+})
+
+t.test('if a layer fails, the command does not start', needs('fuse', 'root'), async (t) => {
+  const folder = scratch(t)
+  const lazyMount = `printf '#!/bin/sh\\ncase "$*" in *--all*) exit 0 ;; esac\\nexec %s "$@"\\n' "$(command -v mount)" > ${folder}/mount; chmod +x ${folder}/mount`
+  const result = spawn('sh', [
+    '-c',
+    `${lazyMount}; PATH=${folder}:$PATH ${KMEMFS} run -- ${KMEMFS} exec -- echo started`,
+  ])
+  t.match(result, { status: 1, out: /^$/, err: /was not started: .* is still the real one/ })
+})

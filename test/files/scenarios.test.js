@@ -1,0 +1,69 @@
+// Each shipped scenario must be in the state that it claims.
+import t from 'tap'
+import { shippedScenarios } from '../../dist/host/scenarios.js'
+import { start } from '../support/machines.js'
+
+const largestOrder = (m) =>
+  Math.max(...m.machine.memory.populated.map((zone) => zone.buddy.largestOrdinaryOrder()))
+
+const claims = {
+  'atomic-failure'(t, m) {
+    t.ok(m.meminfo().MemFree > 0.8 * m.meminfo().MemTotal)
+    t.match(
+      m.read('log'),
+      /page allocation failure: order:5, mode:0x\w+\(GFP_ATOMIC\).*\n.*fragmentation/,
+    )
+    t.match(m.read('explain'), 'verdict: would fail')
+  },
+  fragmented(t, m) {
+    t.ok(m.meminfo().MemFree > m.meminfo().MemTotal / 3 && largestOrder(m) < 9)
+    t.match(m.read('log'), 'page allocation failure: order:9')
+  },
+  lecture(t, m) {
+    t.ok(m.slabinfo('buffer_head').active >= 100000 && m.slabinfo('task_struct').active >= 220)
+  },
+  'lowmem-exhaustion'(t, m) {
+    t.equal(m.errno('kmem_cache_alloc', 'more cache=leaky_request count=999'), 'ENOMEM')
+    if (m.machine.kernel.name === 'linux-2.6')
+      t.ok(m.meminfo().HighFree > 11e6 && m.meminfo().LowFree < 10000)
+  },
+  server(t, m) {
+    const { Cached, Buffers, AnonPages, Mapped, SwapTotal, SwapFree, SReclaimable, MemAvailable } =
+      m.meminfo()
+    t.ok(
+      [Cached, Buffers, AnonPages, Mapped, SwapTotal - SwapFree, SReclaimable, MemAvailable].every(
+        (kb) => kb > 5000,
+      ),
+    )
+    t.equal(m.read('log'), '')
+  },
+  'slab-leak'(t, m) {
+    t.ok(m.slabinfo('kmalloc-64').active >= 2e6 && m.meminfo().SReclaimable > 20000)
+    m.run('/proc/sys/vm/drop_caches 3')
+    t.ok(m.meminfo().SUnreclaim > 125000 && m.meminfo().SReclaimable < 100)
+  },
+  'zram-pressure'(t, m) {
+    const [original, , used] = m.rows('/sys/block/zram0/mm_stat')[0].map(Number)
+    t.ok(original > 200 * 2 ** 20 && original > 2 * used)
+    t.equal(m.items('hog').length, 1)
+  },
+  'zsmalloc-sparse'(t, m) {
+    const before = m.where().zsmalloc
+    const freeable = Number(m.rows('/sys/kernel/debug/zsmalloc/sparse/classes').at(-1).at(-1))
+    m.run('zs_compact sparse')
+    t.ok(freeable > before / 2)
+    t.equal(m.where().zsmalloc, before - freeable)
+  },
+}
+
+t.same(Object.keys(claims), [...shippedScenarios().keys()])
+
+for (const [scenario, claim] of Object.entries(claims)) {
+  for (const options of [{ scenario }, { scenario, kernel: 'linux-6.12' }]) {
+    t.test(Object.values(options).join(' on '), async (t) => {
+      const m = start(options)
+      claim(t, m)
+      t.equal(m.read('check'), 'ok\n')
+    })
+  }
+}
