@@ -31,7 +31,7 @@ function createCache(cacheName) {
   const flags = [chance(85) ? 'SLAB_CACHE_DMA32' : 'SLAB_CACHE_DMA']
   if (chance(40)) flags.push('SLAB_HWCACHE_ALIGN')
   if (chance(25)) flags.push('SLAB_RECLAIM_ACCOUNT')
-  const size = 7 + upTo(pick([200, 1500, 9000, 70000]))
+  const size = upTo(pick([200, 1500, 9000, 70000]))
   const align = chance(20) ? ` align=${2 ** between(2, 10)}` : ''
   return ctl(
     'kmem_cache_create',
@@ -120,6 +120,12 @@ const zsmalloc = {
   compact: () => ctl('zs_compact', `z ${cpu()}`),
 }
 
+/** Only the two LZO compressors claim the kernel's exact sizes. */
+const zram = {
+  write: () => `zram_write ${between(0, 255)} ${upTo(256)} ${between(0, 700)}`,
+  compact: () => 'put /sys/block/zram0/compact 1',
+}
+
 const pageSteps = [
   pages.take,
   pages.take,
@@ -151,12 +157,16 @@ const steps = [
   ...zsSteps,
   pages.drain,
   pages.knob,
+  zram.write,
+  zram.write,
+  zram.compact,
 ]
 
 console.log(`# Random operations, seed ${seed}.
 . "$(dirname "$0")/lib.sh"
 
 slub() { if [ -e "$KMEMFS/sys/kernel/slab/$1" ]; then put "/sys/kernel/slab/$1/$2" "$3"; fi; }
+zram_write() { dd if="$HERE/pages.bin" of="$KMEMFS/dev/zram0" bs=4096 skip=$1 count=$2 seek=$3 conv=notrunc,fsync 2>/dev/null; }
 attributes() {
 	for name in objects objects_partial partial slabs cpu_slabs slabs_cpu_partial total_objects; do
 		cat "$KMEMFS"/sys/kernel/slab/t_*/$name 2>/dev/null | xargs
@@ -170,10 +180,14 @@ state() {
 	slabinfo dma-kmalloc
 	attributes
 	classes z | digest 1
+	cat "$KMEMFS/sys/block/zram0/mm_stat"
 }
 `)
 for (let i = 0; i <= 5; i++) console.log(createCache(`t_${i}`))
 console.log(ctl('zs_create_pool', 'z'))
+console.log(
+  `put /sys/block/zram0/comp_algorithm ${pick(['lzo', 'lzo-rle'])}\nput /sys/block/zram0/disksize 4M`,
+)
 for (let step = 1; step <= 120; step++) {
   console.log(pick(steps)())
   console.log(step % 10 === 0 ? 'state' : 'buddyinfo')

@@ -16,13 +16,11 @@ function proveContained(root) {
   const [table, listing] = out
     .split('\n\n')
     .map((part, i, parts) => (i === 0 ? part : parts.slice(1).join('\n')))
-  const mounts = table
-    .split('\n')
-    .map((line) => ({
-      point: line.split(' ')[4],
-      options: line.split(' ')[5],
-      type: line.split(' - ')[1].split(' ')[0],
-    }))
+  const mounts = table.split('\n').map((line) => ({
+    point: line.split(' ')[4],
+    options: line.split(' ')[5],
+    type: line.split(' - ')[1].split(' ')[0],
+  }))
   const top = (point) => mounts.findLast((mount) => mount.point === point)
   const laid = [
     '/proc/sys/vm',
@@ -85,7 +83,7 @@ for (const kernel of ['linux-6.1', 'linux-6.12']) {
       t.equal(jc('slabinfo').find(({ name }) => name === 'dentry').active_objs, dentry.active)
       t.equal(jc('zoneinfo')[0].Normal.pages.min, m.zone('Normal').minPages)
       t.equal(jc('vmstat').pswpout, m.vmstat().pswpout)
-      
+
       t.equal(jc('vmallocinfo').length, 61)
       t.equal(jc('swaps')[0].size, meminfo.SwapTotal)
       t.match(jc('version').version, kernel.slice('linux-'.length))

@@ -21,9 +21,16 @@ export function assertWithinLimits(
   const objects = sum(caches, (cache) => cache.totalSlabs * cache.objectsPerSlab)
   const limits: [boolean, string][] = [
     [presentPages * PAGE_SIZE > x86_64.maxMemoryBytes, '4 TiB of memory'],
-    [splitBlocks + slabPagesOf({ caches }) / BLOCK_PAGES > MAX_SPLIT_BLOCKS, '128 GiB of slabs and split page blocks'],
+    [
+      splitBlocks + slabPagesOf({ caches }) / BLOCK_PAGES > MAX_SPLIT_BLOCKS,
+      '128 GiB of slabs and split page blocks',
+    ],
     [objects > MAX_REBUILT_OBJECTS, `${MAX_REBUILT_OBJECTS} slab objects`],
   ]
   const passed = limits.find(([isPassed]) => isPassed)
-  if (passed) throw new KernelError('E2BIG', `the capture has more than ${passed[1]}, which is kmemfs's limit`)
+  if (passed)
+    throw new KernelError(
+      'E2BIG',
+      `the capture has more than ${passed[1]}, which is kmemfs's limit`,
+    )
 }

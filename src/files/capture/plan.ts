@@ -37,7 +37,11 @@ export function planLikeness(capture: Capture, shape: Shape): Blueprint {
     notes.unshift(`the nearest kernel is ${kernel}, as ${reason}; --kernel picks another`)
 
   const zones = sizeZones(capture, KERNELS[kernel].architecture, shape.memoryBytes)
-  assertWithinLimits(sum(zones, (zone) => zone.presentPages), zones, capture.caches)
+  assertWithinLimits(
+    sum(zones, (zone) => zone.presentPages),
+    zones,
+    capture.caches,
+  )
   makeRoomForSlabs(capture, zones)
   const placed = placeZones(zones)
   const likeness: Likeness = {

@@ -5,7 +5,16 @@
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { BLOCK_PAGES, clamp, NONE, PAGE_SIZE, type Pfn, type PfnRange, sum, TOP_ORDER } from '../../mm/memory/units.js'
+import {
+  BLOCK_PAGES,
+  clamp,
+  NONE,
+  PAGE_SIZE,
+  type Pfn,
+  type PfnRange,
+  sum,
+  TOP_ORDER,
+} from '../../mm/memory/units.js'
 import { Gfp, MigrateType } from '../../mm/page/gfp.js'
 import { ungrouped } from '../../mm/page/grouping.js'
 import { blockStart } from '../../mm/page/page-blocks.js'
@@ -33,7 +42,7 @@ export function restoreLikeness(system: System, likeness: Likeness): void {
     ({ node, index }) => machine.memory.zones[node * ZONES_PER_NODE + index],
   )
   assertSound(zones, likeness)
- const used = zones.map((zone, i) => usedManagedRanges(zone.layout, likeness.zones[i]))
+  const used = zones.map((zone, i) => usedManagedRanges(zone.layout, likeness.zones[i]))
   zones.forEach((zone, i) => {
     for (const range of used[i]) zone.releaseRange(range)
     if (zone.buddy.freePages + freePagesIn(likeness.zones[i].freeBlocks) !== zone.managedPages)
@@ -49,7 +58,11 @@ export function restoreLikeness(system: System, likeness: Likeness): void {
 
 /** A blueprint may come from a journal that has been damaged. */
 function assertSound(zones: readonly Zone[], likeness: Likeness): void {
-  assertWithinLimits(sum(zones, (zone) => zone.presentPages), likeness.zones, likeness.caches)
+  assertWithinLimits(
+    sum(zones, (zone) => zone.presentPages),
+    likeness.zones,
+    likeness.caches,
+  )
   const liesInSpan = ({ patternPfn, freeBlocks }: ZoneLikeness, i: number): boolean => {
     const [first, end] = zones[i].layout.span
     const patternEnd = patternPfn + pageBlocksOf(freeBlocks) * BLOCK_PAGES
@@ -60,7 +73,12 @@ function assertSound(zones: readonly Zone[], likeness: Likeness): void {
     cache.totalObjects >= cache.totalSlabs &&
     cache.totalObjects <= cache.totalSlabs * cache.objectsPerSlab
   const userPages = likeness.filePages + likeness.bufferPages + likeness.anonPages
-  if (!likeness.zones.every(liesInSpan) || !likeness.caches.every(fitsItsSlabs) || userPages > MAX_REBUILT_PAGES) throw misfit()
+  if (
+    !likeness.zones.every(liesInSpan) ||
+    !likeness.caches.every(fitsItsSlabs) ||
+    userPages > MAX_REBUILT_PAGES
+  )
+    throw misfit()
 }
 
 /** Hands out the pages that are to be in use, past the watermarks and the per-CPU lists. */
@@ -138,7 +156,7 @@ function restoreCaches(
 function forEachSlab(cache: CacheLikeness, visit: (capacity: number, inUse: number) => void): void {
   const { totalSlabs, totalObjects, activeObjects } = cache
   const least = Math.floor(totalObjects / totalSlabs)
-  
+
   const activeSlabs = clamp(cache.activeSlabs, Math.ceil(activeObjects / least), totalSlabs)
   let left = activeObjects
   for (let slab = 0; slab < totalSlabs; slab++) {
@@ -181,7 +199,11 @@ function restoreUserPages(
 }
 
 /** Whatever is left of the pages in use. */
-function restoreOtherPages({ machine, groups, holders }: System, zone: Zone, used: readonly PfnRange[]): void {
+function restoreOtherPages(
+  { machine, groups, holders }: System,
+  zone: Zone,
+  used: readonly PfnRange[],
+): void {
   groups.extend('captured-other', 'alloc_pages', (group) =>
     zone.forEachBlock((pfn) => {
       if (zone.memMap.owner(pfn) !== Owner.Buddy) return

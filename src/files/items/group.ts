@@ -28,6 +28,21 @@ interface Run {
   length: number
 }
 
+/** How far a `free` has got. The items before `write` stay, and those from `read` on are still to come. */
+interface Walk {
+  read: number
+  write: number
+  /** The next position to consider, and how many more items may be freed. */
+  next: number
+  left: number
+  readonly step: number
+  readonly percent: number
+  readonly random: Xorshift
+}
+
+/** A long walk goes in stretches, as the compiler optimises a function sooner than a running loop. */
+const STRETCH = 512
+
 export class Group {
   length = 0
   /** Changes whenever the items do. */
@@ -75,30 +90,21 @@ export class Group {
   }
 
   free({ skip, every, percent, count, seed }: Selection, cpu: number): void {
-    const { refs, sizes } = this
-    const random = new Xorshift(seed)
-    let read = 0
-    let write = 0
-    let next = skip
+    const { refs, sizes, length } = this
+    // No number needs to pass the length, and within it each is a small integer, which is quicker.
+    const [next, step, left] = [skip, every, count].map((number) => Math.min(number, length) | 0)
+    const walk: Walk = { read: 0, write: 0, next, step, left, percent, random: new Xorshift(seed) }
     for (const run of this.runs) {
-      const { holder } = run
-      const end = read + run.length
-      for (; next < end && count > 0; next += every) {
-        if (percent < 100 && random.below(100) >= percent) continue
-        for (; read < next; read++, write++) {
-          refs[write] = refs[read]
-          sizes[write] = sizes[read]
-        }
-        holder.free(refs[read], sizes[read++], cpu)
-        run.length--
-        count--
+      const end = walk.read + run.length
+      while (walk.next < end && walk.left > 0) {
+        run.length -= this.freeSome(walk, run.holder, Math.min(end, walk.next + STRETCH), cpu)
       }
-      refs.copyWithin(write, read, end)
-      sizes.copyWithin(write, read, end)
-      write += end - read
-      read = end
+      refs.copyWithin(walk.write, walk.read, end)
+      sizes.copyWithin(walk.write, walk.read, end)
+      walk.write += end - walk.read
+      walk.read = end
     }
-    this.length = write
+    this.length = walk.write
     this.runs = this.runs.filter((run) => run.length > 0)
     this.version++
   }
@@ -114,5 +120,27 @@ export class Group {
     if (--run.length === 0) this.runs.splice(this.runs.indexOf(run), 1)
     this.version++
     return true
+  }
+
+  /** Walks on to `end`, closing the gaps that it leaves, and returns how many items it freed. */
+  private freeSome(walk: Walk, holder: Holder, end: number, cpu: number): number {
+    const { refs, sizes } = this
+    const { step, percent, random } = walk
+    let { read, write, next, left } = walk
+    for (; next < end && left > 0; next += step) {
+      if (percent < 100 && random.below(100) >= percent) continue
+      for (; read < next; read++, write++) {
+        refs[write] = refs[read]
+        sizes[write] = sizes[read]
+      }
+      holder.free(refs[read], sizes[read++], cpu)
+      left--
+    }
+    const freed = walk.left - left
+    walk.read = read
+    walk.write = write
+    walk.next = next
+    walk.left = left
+    return freed
   }
 }
