@@ -5,7 +5,9 @@ import { CONTROLS } from '../dist/files/control/controls.js'
 import { boot } from '../dist/index.js'
 
 const write = (name, text) => writeFileSync(new URL(`../docs/${name}`, import.meta.url), text)
-const entries = Object.entries(CONTROLS).map(([name, control]) => `## ${name}\n\n\`\`\`text\n${usageOf(name, control)}\`\`\`\n`)
+const entries = Object.entries(CONTROLS).map(
+  ([name, control]) => `## ${name}\n\n\`\`\`text\n${usageOf(name, control)}\`\`\`\n`,
+)
 
 write(
   'control-files.md',

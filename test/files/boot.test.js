@@ -173,6 +173,9 @@ t.test('pasted captures', async (t) => {
     squeezed: (text) => text.replace(/ +/g, ' '),
     prompted: (text, name) => `root@db1:~# cat /proc/${name}\n${text}root@db1:~# `,
     quoted: (text) => `Someone wrote:\n${text.replace(/^/gm, '> > ')}`,
+    coloured: (text) => text.replace(/Node|Mem|dentry/g, '\x1b[01;31m$&\x1b[m'),
+    grepped: (text, name) =>
+      name === 'buddyinfo' ? text.replace(/^N/gm, '/proc/buddyinfo:N') : text,
     extended: (text, name) =>
       /^(mem|zone)info/.test(name) ? `${text}NewField:10373888 kB\n` : text,
     ...Object.fromEntries(savedAs('').map(([how], i) => [how, (text) => savedAs(text)[i][1]])),

@@ -1,4 +1,5 @@
-/** A captured file as people paste it: with prompts, mail quoting and any spacing. */
+/** A captured file as people paste it: with prompts, colours, mail quoting and any spacing. */
+import { stripVTControlCharacters } from 'node:util'
 import type { KernelError } from '../../mm/errors.js'
 import { LINE_END } from '../../vfs/encoding.js'
 import { invalid } from '../syntax/values.js'
@@ -24,8 +25,7 @@ export function linesOf({ name, text }: Source): Line[] {
   return text
     .split(LINE_END)
     .map((line, i) => ({
-      text: line
-        .slice(0, LONGEST_LINE)
+      text: stripVTControlCharacters(line.slice(0, LONGEST_LINE))
         .replace(/\s+/g, ' ')
         .replace(/^[ >|]+/, '')
         .trimEnd(),

@@ -86,11 +86,10 @@ export class CapturedZones {
     assertFound(source, count, 'Node 0, zone Normal, type Movable 12 7 3 ...')
   }
 
-  /** The zone that a `Node 0, zone Normal` line names, and the rest of the line. */
+  /** The zone that a `Node 0, zone Normal` line names, and the rest of the line. It may have a prefix. */
   private heading(line: Line): [CapturedZone, string] | undefined {
-    if (!/^node\b/i.test(line.text)) return undefined
-    const match = /^node ?(\d+) ?,? zone (\w+)(.*)$/i.exec(line.text)
-    if (match === null && /zone/i.test(line.text))
+    const match = /\bnode ?(\d+) ?,? ?zone (\w+)(.*)$/i.exec(line.text)
+    if (match === null && /^node\b.*zone|, ?zone \w+( \d|$)/i.test(line.text))
       throw unusable(line, 'it should start "Node N, zone NAME"')
     if (match === null) return undefined
     const node = Number(match[1])

@@ -75,7 +75,7 @@ export function loadFuse(): void {
   } catch (error) {
     const [reason] = (error as Error).message.split('\n')
     throw unavailable(
-      `the fuse-native addon does not load (${reason}); it is built for x86-64 and 32-bit ARM, and "npm install --include=optional" gets it`,
+      `the fuse-native addon does not load (${reason}); it is built for x86-64 and 32-bit ARM, and installing kmemfs again with "npm install --ignore-scripts" gets it without a compiler`,
     )
   }
 }
