@@ -1,7 +1,7 @@
 /** The machine's log: why lines were refused, and what the kernel would have printed. */
 import { lines, printable } from './text.js'
 
-export const MAX_LOG_LINES = 1000
+const MAX_LOG_LINES = 1000
 
 export class Log {
   private readonly entries: string[] = []

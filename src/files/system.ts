@@ -26,6 +26,8 @@ export class System {
   /** For each control file that answers questions, how to answer the last one asked. */
   readonly questions = new Map<Control, () => string | undefined>()
   readonly files: FileSystem
+  /** The name of the process that the OOM killer last ended. */
+  lastVictim: string | undefined
 
   constructor(readonly machine: Machine) {
     this.formats = FORMATS[machine.kernel.name]
@@ -72,6 +74,7 @@ export class System {
     )
     this.log.add(`Out of memory: Killed process ${pid} (${request.name}) ${sizes}`)
     this.groups.forget(request.name, pid)
+    this.lastVictim = request.name
   }
 
   private modeOf(gfp: number): string {

@@ -78,7 +78,11 @@ export function buildTree(system: System): Directory {
           kmemfs: directory({
             ...Object.fromEntries(controls),
             allocations: directoryOf(system.groups.byName, listing),
-            check: textFile(() => lines(machine.check()) || 'ok\n'),
+            // `ls -l` must not walk the whole machine, so the length is that of the usual answer.
+            check: {
+              ...textFile(() => lines(machine.check()) || 'ok\n'),
+              size: () => 'ok\n'.length,
+            },
             log: textFile(() => system.log.render()),
             map: view(renderMap),
             'map.svg': view(renderMapSvg),

@@ -7,7 +7,7 @@ import { type Decoder, decoderFor, decodeText, LINE_END } from '../vfs/encoding.
 import { attempt, Failure } from './failure.js'
 
 /** The most that is held at once: a whole file, or one line of a file that is read by lines. */
-export const MAX_TEXT_BYTES = 16 * MIB
+const MAX_TEXT_BYTES = 16 * MIB
 
 const CHUNK_BYTES = 256 * KIB
 

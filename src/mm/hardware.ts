@@ -16,7 +16,7 @@ import { ZoneIndex, type ZoneLayout, ZONES_PER_NODE } from './page/zone.js'
 
 export const MAX_CPUS = 1024
 export const MAX_NODES = 64
-export const MIN_NODE_BYTES = 4 * MIB
+const MIN_NODE_BYTES = 4 * MIB
 
 /** Firmware keeps the first MiB. */
 const FIRMWARE_PAGES = MIB / PAGE_SIZE

@@ -4,8 +4,10 @@ import { type Decoder, decoderFor, LINE_END } from './encoding.js'
 
 export const MAX_LINE_LENGTH = 1 << 20
 
-/** No tool cuts its output into pieces smaller than this, the block size of `dd`. */
-const SMALLEST_PIECE = 512
+/** Tools cut their output at a page or more, or like `dd` at a multiple of 512 bytes. */
+function looksCut({ length }: Uint8Array): boolean {
+  return length >= 4096 || length % 512 === 0
+}
 
 /** A line without its comment and its outer blanks. */
 export function withoutComment(line: string): string {
@@ -29,7 +31,7 @@ export class LineAssembler {
     const lines = this.decoder(bytes).split(LINE_END)
 
     // `echo -n` and `sysctl -w` send one short write with no newline, and expect its verdict.
-    if (isFirst && lines.length === 1 && bytes.length < SMALLEST_PIECE) lines.push('')
+    if (isFirst && lines.length === 1 && !looksCut(bytes)) lines.push('')
 
     if (this.skipping) {
       if (lines.length === 1) return

@@ -60,6 +60,12 @@ for (const kernel of KERNELS) {
     )
     t.equal(m.errno('alloc_pages', 'costly order=10 count=99'), 'ENOMEM')
     t.ok(names(m).includes('small'), 'but not for a costly order')
+    m.run('free costly', 'free small')
+    t.equal(
+      m.errno('process', 'swarm rss=1M count=9999'),
+      'ENOMEM',
+      'a line stops once it kills its own',
+    )
   })
 
   t.test(`${kernel}: who may reclaim`, async (t) => {

@@ -7,7 +7,7 @@ import { GIB, MIB, PAGE_SIZE } from '../../mm/memory/units.js'
 import type { Compressor } from '../../mm/zram/compressor.js'
 import { isSameFilled } from '../../mm/zram/disk.js'
 
-export const MAX_INPUT_BYTES = 8 * GIB
+const MAX_INPUT_BYTES = 8 * GIB
 
 const STANDARD_INPUT = '-'
 

@@ -22,7 +22,7 @@ import { control, defaulted, optional, required } from './control.js'
 import { allocating, cpu, newName, percent, seed, size } from './options.js'
 
 /** The pages of all processes and files together, in memory or not: 128 GiB. */
-export const MAX_USER_PAGES = 1 << 25
+const MAX_USER_PAGES = 1 << 25
 
 /** A process's stack, page tables and slab objects. */
 const PROCESS_OVERHEAD_BYTES = 40 << 10
@@ -73,6 +73,7 @@ export const process = control({
   example: 'db rss=200M data=text',
   run(system, name, values) {
     const { processes, events } = system.machine
+    const killsBefore = events.oom_kill
     const files = values.map === undefined ? [] : filesOf(system, values.map)
     assertRoomForBatch(system, values.rss, values.count)
     allocateItems(
@@ -86,6 +87,8 @@ export const process = control({
         itemBytes: middle(values.rss) + PROCESS_OVERHEAD_BYTES,
         allocate(sizeBytes) {
           const pages = pagesFor(sizeBytes)
+          // Each new process would only take the place of an earlier one.
+          if (events.oom_kill > killsBefore && system.lastVictim === name) throw killed(system)
           const kills = events.oom_kill
           assertRoomFor(system, pages)
           const started = processes.start({
@@ -173,6 +176,6 @@ function killed({ machine }: System): KernelError {
   machine.pressure.lastFailure = undefined
   return new KernelError(
     'ENOMEM',
-    'the OOM killer ended the process; give it less, or the machine more memory or swap',
+    'the OOM killer ended a process of this name; ask for less, or give the machine more memory or swap',
   )
 }

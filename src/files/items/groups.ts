@@ -7,7 +7,7 @@ export const MAX_NAMES = 1 << 16
 export const MAX_LIVE_ITEMS = 1 << 26
 
 /** An item that is an object in the host (an area, a file, a process) counts as this many. */
-export const HEAVY_ITEM = 32
+const HEAVY_ITEM = 32
 
 const HEAVY_KINDS = ['vmalloc', 'vstore_write', 'process', 'page_cache']
 

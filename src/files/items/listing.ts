@@ -4,7 +4,7 @@ import { sum } from '../../mm/memory/units.js'
 import type { TextFile } from '../../vfs/nodes.js'
 import type { Group } from './group.js'
 
-export const MAX_LISTED_ITEMS = 1 << 24
+const MAX_LISTED_ITEMS = 1 << 24
 
 const PIECE_LENGTH = 1 << 16
 

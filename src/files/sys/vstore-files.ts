@@ -13,7 +13,7 @@ import { quoted } from '../text.js'
 
 const PIECE_BYTES = 128 * KIB
 
-export const MAX_FILE_BYTES = 16 * GIB
+const MAX_FILE_BYTES = 16 * GIB
 
 class StoredFile implements DataFile {
   readonly kind = 'data'

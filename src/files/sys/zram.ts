@@ -23,10 +23,6 @@ export interface ZramFormat {
   readonly invalidIoWidth: number
 }
 
-export function deviceNumbers({ number }: ZramDevice): string {
-  return `${ZRAM_MAJOR}:${number}`
-}
-
 export function deviceFile(device: ZramDevice): DataFile {
   return {
     kind: 'data',
@@ -66,7 +62,7 @@ export function deviceDirectory(
         throw invalid(`${device.name} has no size, so nothing to compact`)
       device.disk.pool.compact()
     }),
-    dev: valueFile(() => deviceNumbers(device)),
+    dev: valueFile(() => `${ZRAM_MAJOR}:${device.number}`),
     disksize: valueFile(
       () => device.sizeBytes,
       (line) => device.setSize(parseNumber(line, 'the size')),

@@ -6,7 +6,7 @@ import type { FileSystem } from '../../vfs/file-system.js'
 import type { OpenFile } from '../../vfs/open-file.js'
 import { type Handler, replyTo } from './binding.js'
 
-export const MAX_OPEN_FILES = 4096
+const MAX_OPEN_FILES = 4096
 
 const { O_RDONLY, O_WRONLY, O_TRUNC, S_IFDIR, S_IFREG } = fileConstants
 const ACCESS_MODE = 3

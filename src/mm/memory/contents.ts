@@ -4,7 +4,7 @@ import { BLOCK_PAGES, GIB, PAGE_SIZE, type Pfn, TOP_ORDER } from './units.js'
 
 const BLOCK_BYTES = BLOCK_PAGES * PAGE_SIZE
 
-export const MAX_CONTENT_BYTES = 16 * GIB
+const MAX_CONTENT_BYTES = 16 * GIB
 
 export class Contents {
   private readonly blocks = new Map<number, Uint8Array>()

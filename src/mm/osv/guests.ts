@@ -6,8 +6,8 @@ import { Gfp, GFP_HIGHUSER } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { Guest } from './guest.js'
 
-export const MAX_GUESTS = 64
-export const MAX_GUEST_BYTES = 16 * GIB
+const MAX_GUESTS = 64
+const MAX_GUEST_BYTES = 16 * GIB
 
 export class Guests {
   readonly guests = new Map<string, Guest>()

@@ -7,7 +7,7 @@
 import { NONE, sum } from '../memory/units.js'
 import type { PageRanges } from './page-ranges.js'
 
-export const BATCH_PAGES = 32
+const BATCH_PAGES = 32
 const L1_MAX_PAGES = 512
 const L2_MAX_BATCHES_PER_CPU = 16
 

@@ -35,7 +35,7 @@ export class MemoryNode {
 }
 
 /** CPUs are dealt to the nodes in turn. */
-export function nodeOfCpu(cpu: number, nodeCount: number): number {
+function nodeOfCpu(cpu: number, nodeCount: number): number {
   return cpu % nodeCount
 }
 

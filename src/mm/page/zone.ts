@@ -36,7 +36,7 @@ export const enum Lru {
   ActiveFile,
 }
 
-export const LRU_LISTS = 4
+const LRU_LISTS = 4
 
 export interface ZoneLayout {
   readonly node: number

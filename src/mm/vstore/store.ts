@@ -16,7 +16,7 @@ import { type Chunk, Headers, type Hole, Link, type LongBits, UNIT_BYTES } from 
 /** The physical address of an object's first chunk. */
 export type VstoreHandle = number
 
-export const MAX_OBJECT_BYTES = 64 * MIB
+const MAX_OBJECT_BYTES = 64 * MIB
 
 /** List n holds the pages with 2^n bytes free or more. */
 export const LOWEST_LIST = 4

@@ -7,7 +7,7 @@ import type { PageAllocator } from '../page/page-allocator.js'
 import type { LongBits } from './chunk.js'
 import { Vstore } from './store.js'
 
-export const MAX_STORES = 1024
+const MAX_STORES = 1024
 
 export class Vstores {
   readonly stores = new Map<string, Vstore>()

@@ -8,7 +8,7 @@ import type { Zsmalloc } from '../zsmalloc/zsmalloc.js'
 import { type Compressor, type Compressors, DEFAULT_ALGORITHM } from './compressor.js'
 import { Disk } from './disk.js'
 
-export const MAX_DISK_BYTES = TIB
+const MAX_DISK_BYTES = TIB
 
 /** The kernel's table has an entry of this size for each page of the disk. */
 const TABLE_ENTRY_BYTES = 16

@@ -3,7 +3,7 @@ import { arrayOf, divide, isPowerOfTwo, PAGE_SIZE } from '../memory/units.js'
 
 const SMALLEST_CLASS_BYTES = 32
 const CLASS_STEP_BYTES = 16
-export const CLASS_COUNT = (PAGE_SIZE - SMALLEST_CLASS_BYTES) / CLASS_STEP_BYTES + 1
+const CLASS_COUNT = (PAGE_SIZE - SMALLEST_CLASS_BYTES) / CLASS_STEP_BYTES + 1
 
 /** Each object starts with its handle, so that compaction can find whom to tell of a move. */
 export const HANDLE_BYTES = 8

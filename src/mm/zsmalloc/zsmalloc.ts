@@ -11,7 +11,7 @@ import { type ChainRule, classShapes, HANDLE_BYTES } from './geometry.js'
 import { ZsPool } from './pool.js'
 import type { SizeClass } from './size-class.js'
 
-export const MAX_POOLS = 1024
+const MAX_POOLS = 1024
 
 const ZSPAGE_DESCRIPTOR_BYTES = 56
 
