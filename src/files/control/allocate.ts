@@ -44,10 +44,9 @@ export function allocateItems(system: System, name: string, terms: Terms, batch:
   machine.pages.context.runOn(terms.cpu ?? 0, terms.node)
   groups.extend(name, batch.kind, (group) => {
     const room = groups.roomFor(batch.kind)
-    const likely = Math.min(
-      count,
-      Math.floor((batch.roomBytes ?? availableBytes(machine, terms.gfp ?? 0)) / batch.itemBytes),
-    )
+    const fitting = (): number =>
+      Math.floor((batch.roomBytes ?? availableBytes(machine, terms.gfp ?? 0)) / batch.itemBytes)
+    const likely = count * batch.itemBytes <= PAGE_SIZE ? count : Math.min(count, fitting())
     if (likely > room) throw tooMany(batch.kind)
     if (!batch.splitsNothing)
       machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / PAGE_SIZE)

@@ -77,12 +77,13 @@ export function required<T>(form: string, summary: string, parse: Parser<T>): Op
 
 /** `fallback` is written as a user would write it. */
 export function defaulted<T>(fallback: string, summary: string, parse: Parser<T>): Option<T> {
-  return {
-    form: fallback,
-    summary,
-    isRequired: false,
-    read: (text, key, system) => parse(text ?? fallback, key, system),
+  const defaults = new WeakMap<System, T>()
+  const read: Option<T>['read'] = (text, key, system) => {
+    if (text !== undefined) return parse(text, key, system)
+    if (!defaults.has(system)) defaults.set(system, parse(fallback, key, system))
+    return defaults.get(system) as T
   }
+  return { form: fallback, summary, isRequired: false, read }
 }
 
 export function optional<T>(

@@ -37,17 +37,18 @@ export function parseBounded(text: string, what: string, low: number, high: numb
 
 /** `N` or `LO-HI`. */
 export function parseRange(text: string, what: string): Range {
-  const parts = text.split('-', 3)
+  const parts = text.includes('-') ? text.split('-', 3) : []
   const isPair = parts.length === 2 && !parts.includes('')
-  const [low, high = low] = (isPair ? parts : [text]).map((part) =>
-    parseBounded(part, what, 1, Infinity),
-  )
+  const low = parseBounded(isPair ? parts[0] : text, what, 1, Infinity)
+  const high = isPair ? parseBounded(parts[1], what, 1, Infinity) : low
   if (low > high) throw invalid(`${what} runs from ${low} down to ${high}; put the smaller first`)
   return [low, high]
 }
 
 export function parseName(text: string): string {
-  const isTooLong = text.length > 2 * MAX_NAME_LENGTH || [...text].length > MAX_NAME_LENGTH
+  const isTooLong =
+    text.length > MAX_NAME_LENGTH &&
+    [...text.slice(0, 4 * MAX_NAME_LENGTH)].length > MAX_NAME_LENGTH
   if (isTooLong) throw invalid(`a name has at most ${MAX_NAME_LENGTH} characters; shorten it`)
 
   if (/^\.{0,2}$|[\s\p{Cc}/=\ufffd]/u.test(text)) {
@@ -89,17 +90,20 @@ export function parseFlags(
 /** Cuts `key=value key=value` into its pairs. Blanks around `=`, `|` and `,` do not matter. */
 export function parsePairs(text: string, keys: readonly string[]): Map<string, string> {
   const pairs = new Map<string, string>()
-  const words = text
-    .trim()
-    .replace(/\s+/g, ' ')
-    .replace(/ ?([=|,]) ?/g, '$1')
+  const known = (): string =>
+    keys.length > 0 ? `the keys are ${keys.join(', ')}` : 'this file takes no keys'
+  const words = /\s/.test(text)
+    ? text
+        .trim()
+        .replace(/\s+/g, ' ')
+        .replace(/ ?([=|,]) ?/g, '$1')
+    : text
   for (const word of words === '' ? [] : words.split(' ')) {
     const cut = word.indexOf('=')
     const key = word.slice(0, cut).toLowerCase()
-    const known = keys.length > 0 ? `the keys are ${keys.join(', ')}` : 'this file takes no keys'
-    if (cut <= 0) throw invalid(`${quoted(word)} is not key=value; ${known}`)
+    if (cut <= 0) throw invalid(`${quoted(word)} is not key=value; ${known()}`)
     if (!keys.includes(key))
-      throw invalid(`unknown key ${quoted(key)}; ${suggestion(key, keys, known)}`)
+      throw invalid(`unknown key ${quoted(key)}; ${suggestion(key, keys, known())}`)
     if (pairs.has(key)) throw invalid(`${key} is given twice; keep one`)
     pairs.set(key, word.slice(cut + 1))
   }

@@ -44,6 +44,7 @@ export interface AdapterEvents {
 
 export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<string, Handler> {
   const open = new Map<number, OpenFile>()
+  const folderStats = new Map<number, [Uint32Array]>()
   let lastHandle = 0
   const stat = new Uint32Array(Stat.Length)
   stat[Stat.Uid] = process.getuid?.() ?? 0
@@ -65,13 +66,14 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
   ): Handler => {
     const reply = replyTo(operation)
     return (token, _code, ...args) => {
-      let [result, results] = [0, onError]
+      let result = 0
+      let results = onError
       try {
         results = answer(...(args as unknown as A))
       } catch (error) {
         result = errnoOf(error, operation)
       }
-      reply(token, result, ...results)
+      reply(token, result, results[0], results[1])
     }
   }
 
@@ -108,6 +110,9 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
 
   const statOf = (path: string, handle = 0): [Uint32Array] => {
     const { isDirectory, mode, size } = files.stat(path)
+    // Most requests are for the folders on the way to a file, and those have nothing that changes.
+    const known = isDirectory && folderStats.get(mode)
+    if (known) return known
     const sizeBytes = open.get(handle)?.size() ?? size
     const now = Date.now()
     stat[Stat.Mode] = (isDirectory ? S_IFDIR : S_IFREG) | mode
@@ -116,6 +121,7 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
     setWide(Stat.AccessTime, now)
     setWide(Stat.ModifyTime, now)
     setWide(Stat.ChangeTime, now)
+    if (isDirectory) folderStats.set(mode, [stat.slice()])
     return [stat]
   }
 

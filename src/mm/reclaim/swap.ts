@@ -47,7 +47,8 @@ export class Swap {
   }
 
   get hasRoom(): boolean {
-    return [...this.areas.values()].some(hasRoom)
+    for (const area of this.areas.values()) if (hasRoom(area)) return true
+    return false
   }
 
   /** `swapon`. No `mkswap` is needed, so a device that holds more than a header is refused. */

@@ -195,7 +195,7 @@ export abstract class KmemCache {
     const { memMap, memory } = this.pages
     const { node } = memory.zoneOf(pfn)
     const slab = this.slabs.create(pfn, node, capacity)
-    this.slabs.set(slab, Field.Management, NONE)
+
     memMap.setMapping(pfn, this.id, slab)
     this.account(slab, 1)
     return slab
@@ -230,10 +230,12 @@ export abstract class KmemCache {
   }
 
   private account(slab: number, step: 1 | -1): void {
-    const node = this.slabs.get(slab, Field.Node)
-    this.nodePages[node] += step << this.pages.memMap.order(this.slabs.get(slab, Field.Pfn))
+    const { words } = this.slabs
+    const at = this.slabs.at(slab)
+    const node = words[at + Field.Node]
+    this.nodePages[node] += step << this.pages.memMap.order(words[at + Field.Pfn])
     this.nodeSlabs[node] += step
-    this.nodeObjects[node] += step * this.slabs.get(slab, Field.Capacity)
+    this.nodeObjects[node] += step * words[at + Field.Capacity]
   }
 
   private runOnObjects(slab: number, run: (bytes: () => Uint8Array) => void): number {

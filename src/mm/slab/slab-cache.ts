@@ -272,9 +272,9 @@ export class SlabCache extends KmemCache {
     }
     const slab = this.createSlab(pfn, layout.objectsPerSlab)
     const node = this.nodes[slabs.get(slab, Field.Node)]
-    const colours = Math.max(layout.colours, 1)
-    const colour = (node.nextColour + (this.rules.skipsFirstColour ? 1 : 0)) % colours
-    node.nextColour = (node.nextColour + 1) % colours
+    const following = node.nextColour + 1 < layout.colours ? node.nextColour + 1 : 0
+    const colour = this.rules.skipsFirstColour ? following : node.nextColour
+    node.nextColour = following
     slabs.set(slab, Field.Offset, colour * layout.colourStepBytes + layout.headerBytes)
     slabs.set(slab, Field.Management, management ?? NONE)
     this.constructObjects(slab)

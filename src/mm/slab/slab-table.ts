@@ -7,7 +7,7 @@
  * An object is named by a number: its slab's id, shifted left, plus its index in the slab.
  */
 import { FIRST_FIELD, RecordTable, withRoom } from '../memory/record-table.js'
-import { log2Up, type Pfn } from '../memory/units.js'
+import { log2Up, NONE, type Pfn } from '../memory/units.js'
 
 export type ObjectRef = number
 
@@ -44,12 +44,15 @@ export class SlabTable extends RecordTable {
   /** Adds a slab whose objects are all free, chained in address order. */
   create(pfn: Pfn, node: number, capacity: number): number {
     const slab = this.add()
-    this.set(slab, Field.Pfn, pfn)
-    this.set(slab, Field.InUse, 0)
-    this.set(slab, Field.FirstFree, 0)
-    this.set(slab, Field.Capacity, capacity)
-    this.set(slab, Field.Offset, 0)
-    this.set(slab, Field.Node, node)
+    const { words } = this
+    const at = this.at(slab)
+    words[at + Field.Pfn] = pfn
+    words[at + Field.InUse] = 0
+    words[at + Field.FirstFree] = 0
+    words[at + Field.Capacity] = capacity
+    words[at + Field.Offset] = 0
+    words[at + Field.Node] = node
+    words[at + Field.Management] = NONE
     const first = this.refOf(slab, 0)
     if (first + capacity > this.chain.length) this.chain = withRoom(this.chain, first + capacity)
     const { chain } = this
