@@ -48,7 +48,7 @@ export function parseRange(text: string, what: string): Range {
 export function parseName(text: string): string {
   const isTooLong =
     text.length > MAX_NAME_LENGTH &&
-    [...text.slice(0, 4 * MAX_NAME_LENGTH)].length > MAX_NAME_LENGTH
+    Array.from(text.slice(0, 4 * MAX_NAME_LENGTH)).length > MAX_NAME_LENGTH
   if (isTooLong) throw invalid(`a name has at most ${MAX_NAME_LENGTH} characters; shorten it`)
 
   if (/^\.{0,2}$|[\s\p{Cc}/=\ufffd]/u.test(text)) {
