@@ -13,8 +13,9 @@ export const KMEMFS = `'${process.execPath}' '${MAIN}'`
 const PATH = `${process.env.PATH}:/usr/sbin:/sbin`
 
 export function spawn(program, args, options = {}) {
-  const env = { ...process.env, PATH, LC_ALL: 'C', NODE_OPTIONS: '', ...options.env }
-  const result = spawnSync(program, args, {
+  const env = { ...process.env, PATH, LC_ALL: 'C', ...options.env }
+  // tap puts its loader into every child's NODE_OPTIONS, and users' commands run without it.
+  const result = spawnSync('env', ['-u', 'NODE_OPTIONS', program, ...args], {
     encoding: 'utf8',
     timeout: 300_000,
     maxBuffer: 1 << 28,
