@@ -1,5 +1,5 @@
 // The package as others get it, and a fresh clone.
-import { cpSync, existsSync, mkdirSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
+import { cpSync, existsSync, readdirSync, rmSync, writeFileSync } from 'node:fs'
 import t from 'tap'
 import { mountsBelow, needs, scratch, spawn } from '../support/commands.js'
 import { pathOf } from '../support/machines.js'
@@ -59,15 +59,18 @@ const pages: Pages = boot({ memory: '64M', scenario: 'lecture' }).allocPages(3)
 console.log(pages.size)
 `
 
-for (const [way, fetch] of [
-  ['npm pack', `echo ${source}/$(cd ${source}; npm pack --silent)`],
-  ['a git URL', `echo git+file://${source}`],
+const TARBALL = `${source}/$(cd ${source}; npm pack --silent)`
+
+// fuse-native's install script compiles it where there is no libfuse, unless scripts are ignored.
+for (const [way, what, ...tools] of [
+  ['npm pack', TARBALL, 'make', 'g++'],
+  ['npm pack, with no scripts', `--ignore-scripts ${TARBALL}`],
+  ['a git URL', `git+file://${source}`, 'make', 'g++'],
 ]) {
-  t.test(`installed from ${way}`, needs('fuse', 'git'), async (t) => {
-    const project = `${folder}/${way}`
-    mkdirSync(project)
+  t.test(`installed from ${way}`, needs('fuse', 'git', ...tools), async (t) => {
+    const project = scratch(t)
     writeFileSync(`${project}/package.json`, '{ "type": "module" }')
-    must(`npm install --no-audit --no-fund --prefer-offline "$(${fetch})"`, project)
+    must(`npm install --no-audit --no-fund --prefer-offline ${what}`, project)
     t.match(
       must(`node_modules/.bin/kmemfs run -- sh -c 'cat $KMEMFS/proc/buddyinfo'`, project),
       /^Node 0, zone {6}DMA /,
