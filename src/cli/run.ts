@@ -28,7 +28,7 @@ export async function run(command: string[], options: ServeOptions): Promise<voi
     try {
       process.exitCode = earlySignal
         ? 1
-        : await runChild(command, { ...process.env, KMEMFS: point })
+        : await runChild(command, { ...process.env, KMEMFS: point }, mount.channel)
     } finally {
       await mount.stop()
     }

@@ -102,6 +102,16 @@ t.test('run', needs('fuse'), async (t) => {
   t.throws(() => readFileSync(out.trim()), { code: 'ENOENT' })
 })
 
+t.test(
+  'a command whose run is killed gets an error, and does not hang',
+  needs('fuse'),
+  async (t) => {
+    const script = 'kill -KILL $PPID; timeout -s KILL 20 cat $KMEMFS/proc/meminfo 2>&1'
+    const { out } = kmemfs(['run', '--', 'sh', '-c', script], { env: { TMPDIR: scratch(t) } })
+    t.match(out, /not connected|connection abort/)
+  },
+)
+
 t.test('a VStore keeps files', needs('fuse'), async (t) => {
   const { out } = onMount(`echo s > $CTL/vstore_create; cd sys/kernel/debug/vstore/s
     cp ${pathOf('test/conformance/pages.bin')} objects/

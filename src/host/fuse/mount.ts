@@ -15,7 +15,8 @@ export class Mount {
   /** Resolves when the mount has gone, whoever took it away. */
   readonly ended: Promise<void>
   private readonly device: string | undefined
-  private readonly channel = fuseDescriptor()
+  /** libfuse's descriptor. A child that inherited it would keep a dead mount waiting for ever. */
+  readonly channel = fuseDescriptor()
   private hasName = false
 
   private constructor(point: string) {
