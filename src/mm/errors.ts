@@ -29,6 +29,22 @@ export class KernelError extends Error {
   }
 }
 
+/** Refuses a new cache, pool, store or guest whose name is taken. */
+export function assertNameIsFree(
+  noun: string,
+  name: string,
+  taken: ReadonlyMap<string, unknown>,
+): void {
+  if (taken.has(name))
+    throw new KernelError('EEXIST', `a ${noun} "${name}" exists; choose another name`)
+}
+
+/** Refuses to destroy one that still holds objects. */
+export function assertEmpty(name: string, liveObjects: number): void {
+  if (liveObjects > 0)
+    throw new KernelError('EBUSY', `"${name}" has ${liveObjects} live objects; free them first`)
+}
+
 /** Collects what an invariant checker finds broken. */
 export class Findings {
   readonly problems: string[] = []

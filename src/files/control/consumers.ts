@@ -7,16 +7,8 @@ import type { CachedFile } from '../../mm/reclaim/page-cache.js'
 import { DATA_KINDS } from '../../mm/reclaim/page-data.js'
 import { Xorshift } from '../../mm/xorshift.js'
 import type { Group } from '../items/group.js'
-import {
-  invalid,
-  parseChoice,
-  parseName,
-  parseNumber,
-  parseRange,
-  type Range,
-} from '../syntax/values.js'
+import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../syntax/values.js'
 import type { System } from '../system.js'
-import { quoted } from '../text.js'
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
 import { allocating, cpu, newName, percent, seed, size } from './options.js'
@@ -49,9 +41,7 @@ function refsOf(group: Group): number[] {
 }
 
 function filesOf(system: System, name: string): CachedFile[] {
-  const group = system.groups.get(name)
-  if (group.kind !== 'page_cache')
-    throw invalid(`${quoted(name)} holds items from ${group.kind}; map one from page_cache`)
+  const group = system.groups.getOfKind(name, ['page_cache'], 'map one')
   return refsOf(group).map((id) => system.machine.pageCache.files.get(id))
 }
 
@@ -149,12 +139,7 @@ export const touch = control({
   example: 'db percent=20',
   run(system, name, values) {
     const { processes, pageCache, pages } = system.machine
-    const group = system.groups.get(name)
-    if (group.kind !== 'process' && group.kind !== 'page_cache') {
-      throw invalid(
-        `${quoted(name)} holds items from ${group.kind}; touch those from process or page_cache`,
-      )
-    }
+    const group = system.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
     const random = new Xorshift(values.seed)
     const isChosen = (): boolean => random.below(100) < values.percent
     pages.context.runOn(values.cpu)

@@ -1,8 +1,7 @@
 /** Control files for VStore. */
 import { NONE } from '../../mm/memory/units.js'
 import { fillWithData } from '../../mm/reclaim/page-data.js'
-import { invalid, parseChoice } from '../syntax/values.js'
-import { quoted } from '../text.js'
+import { parseChoice } from '../syntax/values.js'
 import { allocateItems, availableBytes, middle } from './allocate.js'
 import { control, optional } from './control.js'
 import { allocating, cpu, Kind, newName, size } from './options.js'
@@ -55,9 +54,7 @@ export const vstore_read = control({
   options: { cpu },
   example: 'notes',
   run(system, name, { cpu }) {
-    const group = system.groups.get(name)
-    if (group.kind !== 'vstore_write')
-      throw invalid(`${quoted(name)} holds items from ${group.kind}; name one from vstore_write`)
+    const group = system.groups.getOfKind(name, ['vstore_write'], 'name one')
     const { store, handle } = system.holders.stored.get(group.oldest()[1])
     system.shelves.of(store).buffer = store.peek(handle)
     system.machine.pages.context.runOn(cpu)

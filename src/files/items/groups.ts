@@ -32,6 +32,16 @@ export class Groups {
     throw new KernelError('ENOENT', `nothing is allocated as ${quoted(name)}; ${remedy}`)
   }
 
+  /** The same, for a use that suits only some kinds. `use` starts the remedy: `map one`. */
+  getOfKind(name: string, kinds: readonly string[], use: string): Group {
+    const group = this.get(name)
+    if (kinds.includes(group.kind)) return group
+    throw new KernelError(
+      'EINVAL',
+      `${quoted(name)} holds items from ${group.kind}; ${use} from ${kinds.join(' or ')}`,
+    )
+  }
+
   /** Lets `fill` add items to the group of a name, which exists afterwards only if it has some. */
   extend(name: string, kind: string, fill: (group: Group) => void): void {
     const group = this.byName.get(name) ?? new Group(name, kind)

@@ -1,5 +1,5 @@
 /** The machine's OSv guests, and the pages that each has taken for its memory. */
-import { type Findings, KernelError } from '../errors.js'
+import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { GIB, log2, NONE, pagesFor, type Pfn, sum, TOP_ORDER } from '../memory/units.js'
 import { Gfp, GFP_HIGHUSER } from '../page/gfp.js'
@@ -17,8 +17,7 @@ export class Guests {
 
   /** Returns nothing if the machine has not that much memory to give. */
   create(name: string, memoryBytes: number, cpus: number): Guest | undefined {
-    if (this.guests.has(name))
-      throw new KernelError('EEXIST', `a guest "${name}" exists; choose another name`)
+    assertNameIsFree('guest', name, this.guests)
     if (this.guests.size >= MAX_GUESTS || memoryBytes > MAX_GUEST_BYTES) {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_GUESTS} guests, of up to 16G each`)
     }
@@ -31,12 +30,7 @@ export class Guests {
   }
 
   destroy(guest: Guest): void {
-    if (guest.liveObjects > 0) {
-      throw new KernelError(
-        'EBUSY',
-        `"${guest.name}" has ${guest.liveObjects} live objects; free them first`,
-      )
-    }
+    assertEmpty(guest.name, guest.liveObjects)
     for (const pfn of this.blocks.get(guest) ?? []) this.pages.free(pfn)
     this.blocks.delete(guest)
     this.guests.delete(guest.name)

@@ -1,5 +1,5 @@
 /** The machine's caches: making and destroying them, and the general ones that boot makes. */
-import { type Findings, KernelError } from '../errors.js'
+import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { Registry } from '../memory/registry.js'
 import { NONE, sum } from '../memory/units.js'
@@ -88,9 +88,7 @@ export class SlabAllocator {
 
   /** `kmem_cache_create`. A captured cache takes no descriptor: the capture has counted it. */
   create(spec: CacheSpec): KmemCache {
-    if (this.caches.has(spec.name)) {
-      throw new KernelError('EEXIST', `a cache "${spec.name}" exists; choose another name`)
-    }
+    assertNameIsFree('cache', spec.name, this.caches)
     if (this.caches.size >= MAX_CACHES) {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_CACHES} caches; destroy some`)
     }
@@ -113,12 +111,7 @@ export class SlabAllocator {
         `the kernel itself uses "${cache.name}"; it can only be shrunk`,
       )
     }
-    if (cache.liveObjects > 0) {
-      throw new KernelError(
-        'EBUSY',
-        `"${cache.name}" has ${cache.liveObjects} live objects; free them first`,
-      )
-    }
+    assertEmpty(cache.name, cache.liveObjects)
     cache.shrink()
     this.unregister(entry)
   }

@@ -1,5 +1,5 @@
 /** The machine's VStores. */
-import { type Findings, KernelError } from '../errors.js'
+import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { Registry } from '../memory/registry.js'
 import { sum } from '../memory/units.js'
@@ -20,8 +20,7 @@ export class Vstores {
   ) {}
 
   create(name: string, bits = this.kernelBits): Vstore {
-    if (this.stores.has(name))
-      throw new KernelError('EEXIST', `a store "${name}" exists; choose another name`)
+    assertNameIsFree('store', name, this.stores)
     if (this.stores.size >= MAX_STORES) {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_STORES} stores; destroy some`)
     }
@@ -32,12 +31,7 @@ export class Vstores {
   }
 
   destroy(store: Vstore): void {
-    if (store.handles.size > 0) {
-      throw new KernelError(
-        'EBUSY',
-        `"${store.name}" has ${store.handles.size} live objects; free them first`,
-      )
-    }
+    assertEmpty(store.name, store.handles.size)
     this.byId.delete(store.id)
     this.stores.delete(store.name)
   }

@@ -1,5 +1,5 @@
 /** The machine's zsmalloc pools. */
-import { type Findings, KernelError } from '../errors.js'
+import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { Registry } from '../memory/registry.js'
 import { type Pfn, sum } from '../memory/units.js'
@@ -43,8 +43,7 @@ export class Zsmalloc {
 
   create(name: string, options: PoolOptions = {}): ZsPool {
     const { policy, slab } = this
-    if (this.pools.has(name))
-      throw new KernelError('EEXIST', `a pool "${name}" exists; choose another name`)
+    assertNameIsFree('pool', name, this.pools)
     if (this.pools.size >= MAX_POOLS) {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_POOLS} pools; destroy some`)
     }
@@ -79,12 +78,7 @@ export class Zsmalloc {
   }
 
   destroy(pool: ZsPool): void {
-    if (pool.liveObjects > 0) {
-      throw new KernelError(
-        'EBUSY',
-        `"${pool.name}" has ${pool.liveObjects} live objects; free them first`,
-      )
-    }
+    assertEmpty(pool.name, pool.liveObjects)
     for (const sizeClass of pool.classes) this.classes.delete(sizeClass.id)
     this.slab.relinquish(pool.design.handles)
     this.slab.relinquish(pool.design.descriptors)
