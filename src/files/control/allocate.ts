@@ -28,7 +28,6 @@ export interface Terms {
   readonly seed: number
   readonly gfp?: number
   readonly cpu?: number
-  readonly node?: number
 }
 
 /** The limit on descriptors is looked at again after this many items. */
@@ -41,7 +40,6 @@ export function middle([low, high]: Range): number {
 export function allocateItems(system: System, name: string, terms: Terms, batch: Batch): void {
   const { machine, groups } = system
   const { count } = terms
-  machine.pages.context.runOn(terms.cpu ?? 0, terms.node)
   groups.extend(name, batch.kind, (group) => {
     const room = groups.roomFor(batch.kind)
     const fitting = (): number =>

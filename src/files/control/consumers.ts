@@ -138,11 +138,10 @@ export const touch = control({
   options: { percent, seed, cpu },
   example: 'db percent=20',
   run(system, name, values) {
-    const { processes, pageCache, pages } = system.machine
+    const { processes, pageCache } = system.machine
     const group = system.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
     const random = new Xorshift(values.seed)
     const isChosen = (): boolean => random.below(100) < values.percent
-    pages.context.runOn(values.cpu)
     for (const ref of refsOf(group)) {
       if (group.kind === 'page_cache') {
         if (!pageCache.read(pageCache.files.get(ref), isChosen, GFP_KERNEL)) throw outOfMemory()

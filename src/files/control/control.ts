@@ -15,6 +15,8 @@ export interface Option<T> {
   readonly form: string
   readonly summary: string
   readonly isRequired: boolean
+  /** Set on `cpu` if it is one of the machine's. The line then runs there, and on its `node`. */
+  readonly placesLine?: boolean
   /** `text` is absent if the line has no such key. */
   read(text: string | undefined, key: string, system: System): T
 }
@@ -60,7 +62,14 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
       const pairs = parsePairs(rest, keys)
       const values: Record<string, unknown> = {}
       for (const key of keys) values[key] = options[key].read(pairs.get(key), key, system)
-      declaration.run(system, subject?.parse(word, system) as S, values as Values<O>)
+      const { context } = system.machine.pages
+      if (options.cpu?.placesLine)
+        context.runOn(values.cpu as number, values.node as number | undefined)
+      try {
+        declaration.run(system, subject?.parse(word, system) as S, values as Values<O>)
+      } finally {
+        context.runOn(0)
+      }
     },
   }
 }
@@ -114,12 +123,6 @@ export function controlFile(system: System, name: string, declared: Control): Te
   let usage: Buffer | undefined
   return textFile(
     () => system.questions.get(declared)?.() ?? (usage ??= Buffer.from(usageOf(name, declared))),
-    (line) => {
-      try {
-        declared.run(system, line)
-      } finally {
-        system.machine.pages.context.runOn(0)
-      }
-    },
+    (line) => declared.run(system, line),
   )
 }

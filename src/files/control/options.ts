@@ -83,9 +83,12 @@ export const gfp = defaulted('GFP_KERNEL', 'GFP flags, joined by |', (text, _key
   parseGfp(text, machine.kernel.gfp),
 )
 
-export const cpu = defaulted('0', 'the CPU that makes the call', (text, key, { machine }) =>
-  parseBounded(text, key, 0, machine.memory.cpus - 1),
-)
+export const cpu: Option<number> = {
+  ...defaulted('0', 'the CPU that makes the call', (text, key, { machine }) =>
+    parseBounded(text, key, 0, machine.memory.cpus - 1),
+  ),
+  placesLine: true,
+}
 
 /** For items whose CPUs may be a guest's. The action checks it. */
 export const anyCpu = defaulted('0', cpu.summary, parseNumber)

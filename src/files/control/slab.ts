@@ -61,8 +61,7 @@ export const kmem_cache_create = control({
     cpu,
   },
   example: 'inode size=600 flags=SLAB_HWCACHE_ALIGN',
-  run({ machine }, name, { size, align, flags, ctor, dtor, cpu }) {
-    machine.pages.context.runOn(cpu)
+  run({ machine }, name, { size, align, flags, ctor, dtor }) {
     const [construct, destruct] = [ctor, dtor].map((isGiven) => (isGiven ? doNothing : undefined))
     machine.slab.create({ name, sizeBytes: size, alignBytes: align, flags, construct, destruct })
   },
@@ -96,10 +95,7 @@ export const kmem_cache_shrink = control({
   subject: caches.subject,
   options: { cpu },
   example: 'inode',
-  run({ machine }, cache, { cpu }) {
-    machine.pages.context.runOn(cpu)
-    cache.shrink()
-  },
+  run: (_system, cache) => cache.shrink(),
 })
 
 export const kmem_cache_destroy = control({
@@ -107,10 +103,7 @@ export const kmem_cache_destroy = control({
   subject: caches.subject,
   options: { cpu },
   example: 'inode',
-  run({ machine }, cache, { cpu }) {
-    machine.pages.context.runOn(cpu)
-    machine.slab.destroy(cache)
-  },
+  run: ({ machine }, cache) => machine.slab.destroy(cache),
 })
 
 export const slabs: Control = control({

@@ -57,7 +57,6 @@ export const vstore_read = control({
     const group = system.groups.getOfKind(name, ['vstore_write'], 'name one')
     const { store, handle } = system.holders.stored.get(group.oldest()[1])
     system.shelves.of(store).buffer = store.peek(handle)
-    system.machine.pages.context.runOn(cpu)
     system.groups.free(group, { skip: 0, every: 1, percent: 100, count: 1, seed: 1 }, cpu)
   },
 })

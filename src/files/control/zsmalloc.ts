@@ -60,8 +60,7 @@ export const zs_create_pool = control({
     cpu,
   },
   example: 'cache',
-  run({ machine }, name, { almost_empty, chain, cpu }) {
-    machine.pages.context.runOn(cpu)
+  run({ machine }, name, { almost_empty, chain }) {
     machine.zsmalloc.create(name, { almostEmpty: almost_empty, chain })
   },
 })
@@ -92,10 +91,7 @@ export const zs_compact = control({
   subject: pools.subject,
   options: { cpu },
   example: 'cache',
-  run({ machine }, pool, { cpu }) {
-    machine.pages.context.runOn(cpu)
-    pool.compact()
-  },
+  run: (_system, pool) => void pool.compact(),
 })
 
 export const zs_destroy_pool = control({
@@ -103,9 +99,8 @@ export const zs_destroy_pool = control({
   subject: pools.subject,
   options: { cpu },
   example: 'cache',
-  run(system, pool, { cpu }) {
+  run(system, pool) {
     assertUsersOwn(system, pool)
-    system.machine.pages.context.runOn(cpu)
     system.machine.zsmalloc.destroy(pool)
   },
 })
