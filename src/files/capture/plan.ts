@@ -15,6 +15,7 @@ import { ZoneIndex, ZONES_PER_NODE } from '../../mm/page/zone.js'
 import type { Blueprint, Likeness, ZoneLikeness } from '../boot/blueprint.js'
 import { DEFAULT_CPUS, type Shape } from '../boot/shape.js'
 import { FORMATS } from '../formats.js'
+import { INT_MAX, takesValue } from '../proc/sysctl.js'
 import { humanSize, kib } from '../text.js'
 import type { Capture } from './capture.js'
 import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
@@ -174,29 +175,19 @@ function knobsOf(
   kernel: KernelName,
   zones: readonly SizedZone[],
 ): Record<string, string> {
-  const { hasLaterKnobs, maxSwappiness } = FORMATS[kernel].sysctl
   const sysctl: Record<string, string> = {}
   const lowZones = zones
     .filter((zone) => zone.index !== ZoneIndex.Top)
     .map((zone) => zone.captured.figures)
   if (lowZones.length > 0 && lowZones.every(({ min }) => min !== undefined)) {
     sysctl.min_free_kbytes = String(
-      Math.min(
-        2 ** 31 - 1,
-        kib(sum(lowZones, ({ min = 0, boost = 0 }) => Math.max(0, min - boost))),
-      ),
+      Math.min(INT_MAX, kib(sum(lowZones, ({ min = 0, boost = 0 }) => Math.max(0, min - boost)))),
     )
   }
   for (const [name, { place, values }] of knobs) {
-    const [value] = values
-    const isLacking = !hasLaterKnobs && /^(watermark|percpu)/.test(name)
-    const isOutOfRange =
-      (name === 'swappiness' && value > maxSwappiness) ||
-      (name === 'watermark_scale_factor' && (value < 1 || value > 3000)) ||
-      (name === 'percpu_pagelist_high_fraction' && value > 0 && value < 8)
-    if (isLacking || isOutOfRange)
-      notes.push(`${place}: ${kernel} does not take this ${name}, so it was left out`)
-    else sysctl[name] = name === 'lowmem_reserve_ratio' ? values.join(' ') : String(value)
+    if (name === 'lowmem_reserve_ratio') sysctl[name] = values.join(' ')
+    else if (takesValue(FORMATS[kernel].sysctl, name, values[0])) sysctl[name] = String(values[0])
+    else notes.push(`${place}: ${kernel} does not take this ${name}, so it was left out`)
   }
   return sysctl
 }

@@ -1,11 +1,12 @@
 /** `/proc/sys/vm`: the knobs. Each that a kernel shows has its effect. */
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
-import { type Directory, directory, type TextFile, textFile } from '../../vfs/nodes.js'
+import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
+import { type Directory, directory, type TextFile, textFile, valueFile } from '../../vfs/nodes.js'
 import { invalid } from '../syntax/values.js'
 import { quoted } from '../text.js'
 
-const INT_MAX = 2 ** 31 - 1
+export const INT_MAX = 2 ** 31 - 1
 
 /** The kernel takes no smaller fraction, but for 0. */
 const MIN_PAGELIST_FRACTION = 8
@@ -18,7 +19,14 @@ export interface SysctlFormat {
   readonly hasLaterKnobs: boolean
 }
 
-type NumberKnob = Exclude<keyof Tunables, 'lowmemReserveRatio'>
+/** A knob that holds one number. */
+interface Knob {
+  readonly tunable: Exclude<keyof Tunables, 'lowmemReserveRatio'>
+  parse(text: string): number
+  apply?(memory: ZonedMemory, hasChanged: boolean): void
+}
+
+type Knobs = Readonly<Record<string, Knob>>
 
 /** As the kernel reads one: decimal, `0x` hex, or octal after a leading 0. */
 function parseInteger(text: string, low: number, high: number): number {
@@ -28,22 +36,68 @@ function parseInteger(text: string, low: number, high: number): number {
   throw invalid(`${quoted(text)} is not a whole number from ${low} to ${high}`)
 }
 
+function between(low: number, high: number): Knob['parse'] {
+  return (text) => parseInteger(text, low, high)
+}
+
+function parsePagelistFraction(text: string): number {
+  const value = parseInteger(text, 0, INT_MAX)
+  if (value === 0 || value >= MIN_PAGELIST_FRACTION) return value
+  throw invalid(`the fraction is 0, or else at least ${MIN_PAGELIST_FRACTION}`)
+}
+
+function commonKnobs({ maxSwappiness }: SysctlFormat): Knobs {
+  return {
+    min_free_kbytes: {
+      tunable: 'minFreeKbytes',
+      parse: between(0, INT_MAX),
+      apply: (memory) => memory.applyWatermarks(),
+    },
+    swappiness: { tunable: 'swappiness', parse: between(0, maxSwappiness) },
+    vfs_cache_pressure: { tunable: 'vfsCachePressure', parse: between(0, INT_MAX) },
+  }
+}
+
+const LATER_KNOBS: Knobs = {
+  percpu_pagelist_high_fraction: {
+    tunable: 'percpuPagelistHighFraction',
+    parse: parsePagelistFraction,
+    apply(memory, hasChanged) {
+      if (hasChanged) memory.applyPagesetLimits()
+    },
+  },
+  watermark_boost_factor: { tunable: 'watermarkBoostFactor', parse: between(0, INT_MAX) },
+  watermark_scale_factor: {
+    tunable: 'watermarkScaleFactor',
+    parse: between(1, 3000),
+    apply: (memory) => memory.applyWatermarks(),
+  },
+}
+
+/** Whether a kernel has the knob `name`, which holds one number, and would take `value` for it. */
+export function takesValue(format: SysctlFormat, name: string, value: number): boolean {
+  const knobs = { ...commonKnobs(format), ...(format.hasLaterKnobs && LATER_KNOBS) }
+  try {
+    return knobs[name]?.parse(String(value)) === value
+  } catch {
+    return false
+  }
+}
+
 export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directory {
   const { memory, pressure } = machine
   const { tunables } = memory
-  const knob = (name: NumberKnob, low: number, high: number, apply?: () => void): TextFile =>
-    textFile(
-      () => `${tunables[name]}\n`,
+  const fileOf = ({ tunable, parse, apply }: Knob): TextFile =>
+    valueFile(
+      () => tunables[tunable],
       (line) => {
-        const value = parseInteger(line, low, high)
-        if (name === 'percpuPagelistHighFraction' && value > 0 && value < MIN_PAGELIST_FRACTION) {
-          throw invalid(`the fraction is 0, or else at least ${MIN_PAGELIST_FRACTION}`)
-        }
-        const isSame = name === 'percpuPagelistHighFraction' && value === tunables[name]
-        tunables[name] = value
-        if (!isSame) apply?.()
+        const before = tunables[tunable]
+        tunables[tunable] = parse(line)
+        apply?.(memory, tunables[tunable] !== before)
       },
     )
+  const filesOf = (knobs: Knobs): Record<string, TextFile> =>
+    Object.fromEntries(Object.entries(knobs).map(([name, knob]) => [name, fileOf(knob)]))
 
   const lowmemReserveRatio = textFile(
     () => `${tunables.lowmemReserveRatio.slice(0, format.reserveRatios).join('\t')}\n`,
@@ -61,11 +115,7 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
       parseInteger(line, 1, 1)
       pressure.compactor?.compactAll()
     }),
-    percpu_pagelist_high_fraction: knob('percpuPagelistHighFraction', 0, INT_MAX, () =>
-      memory.applyPagesetLimits(),
-    ),
-    watermark_boost_factor: knob('watermarkBoostFactor', 0, INT_MAX),
-    watermark_scale_factor: knob('watermarkScaleFactor', 1, 3000, () => memory.applyWatermarks()),
+    ...filesOf(LATER_KNOBS),
   }
 
   return directory({
@@ -73,9 +123,7 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
       pressure.reclaimer.dropCaches(parseInteger(line, 1, 4)),
     ),
     lowmem_reserve_ratio: lowmemReserveRatio,
-    min_free_kbytes: knob('minFreeKbytes', 0, INT_MAX, () => memory.applyWatermarks()),
-    swappiness: knob('swappiness', 0, format.maxSwappiness),
-    vfs_cache_pressure: knob('vfsCachePressure', 0, INT_MAX),
+    ...filesOf(commonKnobs(format)),
     ...(format.hasLaterKnobs && laterKnobs),
   })
 }
