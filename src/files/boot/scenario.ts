@@ -1,6 +1,6 @@
 /** Running scenarios: lines that each change the tree, after an optional `machine` line. */
 import { KernelError } from '../../mm/errors.js'
-import { PAGE_SIZE, sum } from '../../mm/memory/units.js'
+import { PAGE_SIZE } from '../../mm/memory/units.js'
 import type { Change, FileSystem } from '../../vfs/file-system.js'
 import { withoutComment } from '../../vfs/line-assembler.js'
 import type { Node } from '../../vfs/nodes.js'
@@ -43,7 +43,7 @@ export function runScenario(system: System, scenario: Scenario): void {
 export function runScriptLine({ files, machine }: System, line: string): void {
   if (!isMachineLine(line)) return runLine(files, line, true)
   const { memory, kernel } = machine
-  const memoryBytes = sum(memory.zones, (zone) => zone.presentPages) * PAGE_SIZE
+  const memoryBytes = memory.presentPages * PAGE_SIZE
   const actual: Shape = {
     kernel: kernel.name,
     memoryBytes,

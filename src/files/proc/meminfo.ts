@@ -61,8 +61,7 @@ export const MEMINFO_2_6: MeminfoFormat = {
 
 export function renderMeminfo(machine: Machine, format: MeminfoFormat): string {
   const { memory, swap, processes, vmalloc } = machine
-  const { zones } = memory
-  const presentPages = sum(zones, (zone) => zone.presentPages)
+  const { zones, presentPages, managedPages } = memory
   const hugeMapped = sum(
     zones.flatMap((zone) => zone.layout.present),
     ([first, end]) => Math.max(0, end - (end % PAGES_IN_2M) - alignUp(first, PAGES_IN_2M)),
@@ -75,11 +74,7 @@ export function renderMeminfo(machine: Machine, format: MeminfoFormat): string {
     Cached: pagesOf(zones, Owner.PageCache),
     SwapTotal: swap.totalPages,
     SwapFree: swap.totalPages - swap.usedPages,
-    CommitLimit:
-      divide(
-        sum(zones, (zone) => zone.managedPages),
-        2,
-      ) + swap.totalPages,
+    CommitLimit: divide(managedPages, 2) + swap.totalPages,
     Committed_AS: processes.committedPages,
     DirectMap4k: presentPages - hugeMapped,
     DirectMap2M: hugeMapped,

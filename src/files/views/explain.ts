@@ -8,6 +8,7 @@ import type { Zone } from '../../mm/page/zone.js'
 import { movablePages } from '../../mm/reclaim/compactor.js'
 import { gfpNames } from '../syntax/gfp-text.js'
 import { humanSize, lines, plural } from '../text.js'
+import { zoneHeading } from './cells.js'
 
 const OBSTACLE_NAMES = ['nothing', 'the watermark', 'the lowmem reserve', 'fragmentation']
 
@@ -68,7 +69,7 @@ function outlook({ pressure }: Machine, { servedBy, mayBlock, zones, gfp }: Verd
 
 function zoneLines(machine: Machine, verdict: Verdict, judged: ZoneVerdict): string[] {
   const { zone, isAllowed, obstacle, freePages } = judged
-  const title = `Node ${zone.node}, zone ${zone.name}`
+  const title = zoneHeading(zone)
   if (!isAllowed) return [`${title}: barred by the flags, with ${plural(freePages, 'page')} free`]
   if (obstacle === Obstacle.None) return [`${title}: ok`, `  ${evidence(verdict, judged)}`]
   const help = verdict.servedBy

@@ -34,7 +34,7 @@ export function renderMapSvg({ memory, kernel }: Machine): string {
   const zones = memory.populated
   const height = ZONES_TOP + zones.length * ZONE_HEIGHT
   const columns = Math.min(MAX_COLUMNS, Math.floor(COLUMN_BUDGET / zones.length))
-  const title = `Physical memory by owner: ${kernel.name}, ${size(sum(zones, (zone) => zone.presentPages))}`
+  const title = `Physical memory by owner: ${kernel.name}, ${size(memory.presentPages)}`
   return lines([
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}"` +
       ` font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13" fill="${INK}" role="img">`,

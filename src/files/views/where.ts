@@ -1,13 +1,13 @@
 /** The `where` file: every page of the machine, by owner. */
 import type { Machine } from '../../mm/machine.js'
 import { Owner, OWNERS } from '../../mm/memory/owner.js'
-import { arrayOf, sum } from '../../mm/memory/units.js'
+import { arrayOf } from '../../mm/memory/units.js'
 import { kib, table } from '../text.js'
 import { OWNER_NAMES } from './owners.js'
 
 export function renderWhere({ memory, hardware }: Machine): string {
-  const total = sum(memory.zones, (zone) => zone.presentPages)
-  const reserved = total - sum(memory.zones, (zone) => zone.managedPages)
+  const total = memory.presentPages
+  const reserved = total - memory.managedPages
   const rows: [string, number][] = [
     ['mem_map', hardware.memMapPages],
     ['reserved', reserved - hardware.memMapPages],

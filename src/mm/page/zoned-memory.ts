@@ -35,6 +35,8 @@ export class ZonedMemory {
   /** The zones that have pages. */
   readonly populated: readonly Zone[]
   readonly nodes: readonly MemoryNode[]
+  readonly presentPages: number
+  readonly managedPages: number
 
   /** The zones start with no free pages: boot releases them. */
   constructor(
@@ -43,8 +45,9 @@ export class ZonedMemory {
     readonly cpus: number,
   ) {
     this.memMap = new MemMap(Math.max(...layouts.map(({ span }) => span[1])))
-    const machinePages = sum(layouts, ({ managed }) => pagesIn(managed))
-    this.grouping = policy.grouping(this.tunables, machinePages)
+    this.presentPages = sum(layouts, ({ present }) => pagesIn(present))
+    this.managedPages = sum(layouts, ({ managed }) => pagesIn(managed))
+    this.grouping = policy.grouping(this.tunables, this.managedPages)
     this.zones = layouts.map(
       (layout) =>
         new Zone(layout, this.memMap, this.contents, policy.buddy, this.grouping.bootType),

@@ -1,5 +1,5 @@
 /** Joins a SLAB layout and rules into the function that a kernel's slab policy builds caches with. */
-import { MIB, PAGE_SIZE, sum } from '../memory/units.js'
+import { MIB, PAGE_SIZE } from '../memory/units.js'
 import type { CacheSpec } from './cache.js'
 import type { SlabPolicy } from './slab-allocator.js'
 import { SlabCache, type SlabRules } from './slab-cache.js'
@@ -13,8 +13,7 @@ export function slabBuilder(
   rules: SlabRules,
 ): SlabPolicy['build'] {
   return (slab, spec) => {
-    const machinePages = sum(slab.pages.memory.zones, (zone) => zone.presentPages)
-    const breakOrder = machinePages > SMALL_MACHINE_PAGES ? 1 : 0
+    const breakOrder = slab.pages.memory.presentPages > SMALL_MACHINE_PAGES ? 1 : 0
     const layout = spec.geometry ? capturedLayout(spec.geometry) : layoutOf(spec, breakOrder)
     if (layout === undefined) return undefined
     const isOffSlab = layout.management === 'off-slab'

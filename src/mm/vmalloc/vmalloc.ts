@@ -50,7 +50,7 @@ export class Vmalloc {
   /** Returns nothing if pages run out, and throws if addresses do. */
   allocate(caller: string, sizeBytes: number, gfp: number): VmArea | undefined {
     const count = pagesFor(sizeBytes)
-    if (count > sum(this.pages.memory.populated, (zone) => zone.managedPages)) {
+    if (count > this.pages.memory.managedPages) {
       throw new KernelError('ENOMEM', 'that is more than all of memory; ask for less')
     }
     this.pages.memMap.assertRoomFor(count)

@@ -1,6 +1,6 @@
 /** A zram device: a disk whose pages are kept compressed in a zsmalloc pool. */
 import { type Findings, KernelError } from '../errors.js'
-import { alignUp, PAGE_SIZE, TIB } from '../memory/units.js'
+import { PAGE_SIZE, pagesFor, TIB } from '../memory/units.js'
 import { GFP_KERNEL } from '../page/gfp.js'
 import type { Vmalloc } from '../vmalloc/vmalloc.js'
 import type { ZonedMemory } from '../page/zoned-memory.js'
@@ -52,16 +52,15 @@ export class ZramDevice {
     this.algorithm = name
   }
 
-  /** `chain` is the pool's longest zspage, if not the kernel's own. */
-  setSize(sizeBytes: number, chain?: number): void {
+  setSize(sizeBytes: number): void {
     const { memory, zsmalloc, vmalloc, compressors } = this.services
     if (sizeBytes === 0)
       throw new KernelError('EINVAL', 'a disk needs a size above 0, such as 256M')
     this.assertUnused()
     if (sizeBytes > MAX_DISK_BYTES)
       throw new KernelError('E2BIG', 'a disk has at most 1T; ask for less')
-    const pages = alignUp(sizeBytes, PAGE_SIZE) / PAGE_SIZE
-    const pool = zsmalloc.create(this.name, { chain })
+    const pages = pagesFor(sizeBytes)
+    const pool = zsmalloc.create(this.name)
     try {
       const table = vmalloc.allocate(this.name, pages * TABLE_ENTRY_BYTES, GFP_KERNEL)
       if (table === undefined)

@@ -5,7 +5,7 @@
 import { type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { withRoom } from '../memory/record-table.js'
-import { NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
+import { forEachPiece, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { KmemCache } from '../slab/cache.js'
@@ -88,11 +88,11 @@ export class ZsPool {
 
   /** Copies an object's first bytes out, across a page boundary if need be. */
   read(handle: ZsHandle, target: Uint8Array): void {
-    this.forEachPiece(handle, target.length, (piece, done) => target.set(piece, done))
+    this.visitBytes(handle, target.length, (piece, done) => target.set(piece, done))
   }
 
   write(handle: ZsHandle, source: Uint8Array): void {
-    this.forEachPiece(handle, source.length, (piece, done) =>
+    this.visitBytes(handle, source.length, (piece, done) =>
       piece.set(
         piece.length === source.length ? source : source.subarray(done, done + piece.length),
       ),
@@ -207,21 +207,17 @@ export class ZsPool {
     }
   }
 
-  private forEachPiece(
+  private visitBytes(
     handle: ZsHandle,
     length: number,
     visit: (piece: Uint8Array, done: number) => void,
   ): void {
-    for (let done = 0; done < length;) {
-      const [pfn, offset] = this.dataAt(this.classOf(handle), this.places[2 * handle + 1], done)
-      const piece = this.pages.memory.contents.view(
-        pfn,
-        offset,
-        Math.min(length - done, PAGE_SIZE - offset),
-      )
-      visit(piece, done)
-      done += piece.length
-    }
+    const sizeClass = this.classOf(handle)
+    const location = this.places[2 * handle + 1]
+    forEachPiece(sizeClass.dataOffset(location), length, PAGE_SIZE, (page, start, count, done) => {
+      const pfn = sizeClass.pageAt(sizeClass.zspageOf(location), page * PAGE_SIZE)
+      visit(this.pages.memory.contents.view(pfn, start, count), done)
+    })
   }
 
   private dataAt(sizeClass: SizeClass, location: number, byte: number): [Pfn, number] {
