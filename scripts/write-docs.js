@@ -1,7 +1,7 @@
 // Writes the parts of docs/ that come from the code: the control files' reference, and the picture.
 import { writeFileSync } from 'node:fs'
-import { usageOf } from '../dist/files/control/control.js'
-import { CONTROLS } from '../dist/files/control/controls.js'
+import { usageOf } from '../dist/tree/control/control.js'
+import { CONTROLS } from '../dist/tree/control/controls.js'
 import { boot } from '../dist/index.js'
 
 const write = (name, text) => writeFileSync(new URL(`../docs/${name}`, import.meta.url), text)

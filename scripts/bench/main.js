@@ -1,5 +1,5 @@
 // npm run bench [-- NAME...]: measures each row beside its peer. docs/performance.md has the methods.
-import { table } from '../../dist/files/text.js'
+import { table } from '../../dist/text/format.js'
 import { garbage, latency, scale, workloads, zram } from './rows.js'
 
 const benchmarks = { workloads, latency, zram, scale, garbage }

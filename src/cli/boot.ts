@@ -1,5 +1,5 @@
 /** Boots the machine that a command's options describe. */
-import type { System } from '../files/system.js'
+import type { System } from '../tree/system.js'
 import { type MachineOptions, planMachine, startMachine } from '../host/start.js'
 import { tell } from './outcome.js'
 

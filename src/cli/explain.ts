@@ -1,5 +1,5 @@
 /** `kmemfs explain` */
-import { CONTROLS } from '../files/control/controls.js'
+import { CONTROLS } from '../tree/control/controls.js'
 import { asCalled } from '../host/start.js'
 import { bootFrom, type BootOptions } from './boot.js'
 

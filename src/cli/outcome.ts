@@ -1,5 +1,5 @@
 /** How a command speaks to its user and ends: 0, 1 for a failure, 2 for a wrong call. */
-import { printable } from '../files/text.js'
+import { printable } from '../text/format.js'
 import { codeOf, Failure, WrongCall } from '../host/failure.js'
 import { KernelError } from '../mm/errors.js'
 

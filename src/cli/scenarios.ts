@@ -1,5 +1,5 @@
 /** `kmemfs scenarios` */
-import { table } from '../files/text.js'
+import { table } from '../text/format.js'
 import { findScenario, shippedScenarios } from '../host/scenarios.js'
 import { readText } from '../host/text-files.js'
 

@@ -1,8 +1,8 @@
 /** Finds a capture's files in a folder: directly in it, or where `/proc` has them. */
 import { readdirSync } from 'node:fs'
 import { join } from 'node:path'
-import { Capture, KNOB_FILES, STATE_FILES } from '../files/capture/capture.js'
-import type { Source } from '../files/capture/source.js'
+import { Capture, KNOB_FILES, STATE_FILES } from '../capture/capture.js'
+import type { Source } from '../capture/source.js'
 import { attempt, Failure } from './failure.js'
 import { readText } from './text-files.js'
 

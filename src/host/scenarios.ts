@@ -2,8 +2,8 @@
 import { readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import { fileURLToPath } from 'node:url'
-import type { Scenario } from '../files/boot/scenario.js'
-import { quoted, suggestion } from '../files/text.js'
+import type { Scenario } from '../boot/scenario.js'
+import { quoted, suggestion } from '../text/format.js'
 import { Failure } from './failure.js'
 import { scenarioAt } from './text-files.js'
 

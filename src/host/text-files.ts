@@ -1,7 +1,7 @@
 /** Reads users' text files, in any Unicode encoding, within limits. */
 import { closeSync, openSync, readSync, statSync } from 'node:fs'
-import type { Scenario } from '../files/boot/scenario.js'
-import { humanSize } from '../files/text.js'
+import type { Scenario } from '../boot/scenario.js'
+import { humanSize } from '../text/format.js'
 import { KIB, MIB } from '../mm/memory/units.js'
 import { type Decoder, decoderFor, decodeText, LINE_END } from '../vfs/encoding.js'
 import { attempt, Failure } from './failure.js'

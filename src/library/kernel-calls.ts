@@ -1,7 +1,7 @@
 /** The calls of the page allocator, the slab allocator and vmalloc. */
-import { CACHE_FLAGS } from '../files/control/slab.js'
-import { outOfMemory } from '../files/control/allocate.js'
-import { invalid, parseFlags, parseName } from '../files/syntax/values.js'
+import { CACHE_FLAGS } from '../tree/control/slab.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import { invalid, parseFlags, parseName } from '../text/values.js'
 import { Owner } from '../mm/memory/owner.js'
 import { forEachPiece, isPowerOfTwo, PAGE_SIZE, type Pfn, TOP_ORDER } from '../mm/memory/units.js'
 import { Gfp } from '../mm/page/gfp.js'

@@ -1,7 +1,7 @@
 /** A booted machine, as the library shows it. This file adds zsmalloc, VStore and OSv. */
-import { outOfMemory } from '../files/control/allocate.js'
-import { MAX_CHAIN, MIN_CHAIN } from '../files/control/zsmalloc.js'
-import { invalid, parseBounded, parseName } from '../files/syntax/values.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import { MAX_CHAIN, MIN_CHAIN } from '../tree/control/zsmalloc.js'
+import { invalid, parseBounded, parseName } from '../text/values.js'
 import { KernelError } from '../mm/errors.js'
 import { MAX_CPUS } from '../mm/hardware.js'
 import { isPowerOfTwo, NONE, PAGE_SIZE } from '../mm/memory/units.js'

@@ -1,8 +1,8 @@
 /** What every library call shares: checked arguments, live handles, and a fresh view afterwards. */
-import { outOfMemory } from '../files/control/allocate.js'
-import { parseGfp } from '../files/syntax/gfp-text.js'
-import { invalid, parseBounded } from '../files/syntax/values.js'
-import type { System } from '../files/system.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import { parseGfp } from '../text/gfp.js'
+import { invalid, parseBounded } from '../text/values.js'
+import type { System } from '../tree/system.js'
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { NONE } from '../mm/memory/units.js'

@@ -1,5 +1,5 @@
 /** The library's access to the tree, by the same paths as on a mount. */
-import { CONTROL_DIRECTORY } from '../files/syntax/change-lines.js'
+import { CONTROL_DIRECTORY } from '../text/change-lines.js'
 import { posix } from 'node:path'
 import type { Session } from './session.js'
 import { whole } from './session.js'

@@ -5,8 +5,8 @@
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import t from 'tap'
-import { usageOf } from '../../dist/files/control/control.js'
-import { CONTROLS } from '../../dist/files/control/controls.js'
+import { usageOf } from '../../dist/tree/control/control.js'
+import { CONTROLS } from '../../dist/tree/control/controls.js'
 import { MAIN, needs, onMount, scratch, spawn } from '../support/commands.js'
 import { pathOf, start } from '../support/machines.js'
 

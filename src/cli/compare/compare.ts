@@ -1,8 +1,8 @@
 /** `kmemfs compare` */
-import { parseShape } from '../../files/boot/shape.js'
-import { MAX_CHAIN, MIN_CHAIN } from '../../files/control/zsmalloc.js'
-import { parseBounded, parseChoice } from '../../files/syntax/values.js'
-import { humanSize } from '../../files/text.js'
+import { parseShape } from '../../text/shape.js'
+import { MAX_CHAIN, MIN_CHAIN } from '../../tree/control/zsmalloc.js'
+import { parseBounded, parseChoice } from '../../text/values.js'
+import { humanSize } from '../../text/format.js'
 import { compressors } from '../../host/compressors.js'
 import { Failure } from '../../host/failure.js'
 import { asCalled } from '../../host/start.js'

@@ -1,6 +1,6 @@
 /** Cuts files into pages and compresses each, keeping only the lengths. */
 import { createReadStream, statSync } from 'node:fs'
-import { humanSize } from '../../files/text.js'
+import { humanSize } from '../../text/format.js'
 import { attempt, Failure, reasonOf } from '../../host/failure.js'
 import { withRoom } from '../../mm/memory/record-table.js'
 import { GIB, MIB, PAGE_SIZE } from '../../mm/memory/units.js'

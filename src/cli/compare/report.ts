@@ -1,5 +1,5 @@
 /** What `compare` prints: a table with bars, or JSON. */
-import { humanSize, lines, plural, table } from '../../files/text.js'
+import { humanSize, lines, plural, table } from '../../text/format.js'
 import { PAGE_SIZE } from '../../mm/memory/units.js'
 import type { Outcome, Terms } from './trials.js'
 

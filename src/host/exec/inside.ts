@@ -15,7 +15,7 @@ import {
 } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
-import { printable } from '../../files/text.js'
+import { printable } from '../../text/format.js'
 import { runChild } from '../child.js'
 import { Failure, reasonOf } from '../failure.js'
 import { mountAt, mountTable } from '../mount-table.js'

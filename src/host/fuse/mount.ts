@@ -1,6 +1,6 @@
 /** A live mount, served by this process. */
 import { readdirSync, readlinkSync } from 'node:fs'
-import type { System } from '../../files/system.js'
+import type { System } from '../../tree/system.js'
 import type { Logger } from '../logger.js'
 import { mountAt, mountTable } from '../mount-table.js'
 import { hold } from '../rendezvous.js'

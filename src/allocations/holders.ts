@@ -1,0 +1,128 @@
+/** How each kind of item is freed and shown. A holder is made once for each cache, pool and so on. */
+import type { Machine } from '../mm/machine.js'
+import { Owner } from '../mm/memory/owner.js'
+import { Registry } from '../mm/memory/registry.js'
+import { PAGE_SIZE } from '../mm/memory/units.js'
+import type { Guest } from '../mm/osv/guest.js'
+import { GRAIN_BYTES } from '../mm/osv/pools.js'
+import type { KmemCache } from '../mm/slab/cache.js'
+import type { GeneralCaches } from '../mm/slab/kmalloc.js'
+import type { Vstore, VstoreHandle } from '../mm/vstore/store.js'
+import type { ZsPool } from '../mm/zsmalloc/pool.js'
+import type { Holder } from './group.js'
+
+export class Holders {
+  readonly pages: Holder
+  readonly areas: Holder
+  readonly processes: Holder
+  readonly files: Holder
+  /** A VStore handle is too wide for an item, so the item refers to an entry here. */
+  readonly stored = new Registry<{ store: Vstore; handle: VstoreHandle }>()
+  readonly vstoreObjects: Holder
+  private readonly made = new WeakMap<object, Holder>()
+
+  constructor(private readonly machine: Machine) {
+    const { pages, memory, vmalloc, processes, pageCache } = machine
+    this.pages = {
+      free: (pfn) => pages.free(pfn),
+      describe: (pfn, order) =>
+        `pfn=${pfn} order=${order} zone=${memory.zoneOf(pfn).name}${this.on(memory.zoneOf(pfn).node)}`,
+    }
+    this.areas = {
+      free: (id) => vmalloc.free(vmalloc.areas.get(id)),
+      describe(id) {
+        const { firstPage, sizeBytes, pfns } = vmalloc.areas.get(id)
+        return `addr=0x${vmalloc.addressOf(firstPage).toString(16)} size=${sizeBytes} pages=${pfns.length}`
+      },
+    }
+    this.processes = {
+      isVolatile: true,
+      free: (pid) => processes.end(processes.all.get(pid)),
+      describe(pid) {
+        const { ptes, residentPages, swappedPages, tablePages, request } = processes.all.get(pid)
+        const counts = `resident_pages=${residentPages} swapped_pages=${swappedPages} page_tables=${tablePages}`
+        return `pid=${pid} size=${ptes.length * PAGE_SIZE} ${counts} data=${request.data}`
+      },
+    }
+    this.files = {
+      isVolatile: true,
+      free: (id) => pageCache.remove(pageCache.files.get(id)),
+      describe(id) {
+        const { pfns, residentPages, mappers, owner } = pageCache.files.get(id)
+        const kind = owner === Owner.Buffers ? 'buffers' : 'file'
+        return `inode=${id} size=${pfns.length * PAGE_SIZE} resident_pages=${residentPages} mappers=${mappers} kind=${kind}`
+      },
+    }
+    this.vstoreObjects = {
+      free: (id) => {
+        const { store, handle } = this.stored.get(id)
+        store.free(handle)
+        this.stored.delete(id)
+      },
+      describe: (id, size) => {
+        const { store, handle } = this.stored.get(id)
+        return `handle=0x${handle.toString(16)} size=${size} chunks=${store.chunksOf(handle).length} store=${store.name}`
+      },
+    }
+  }
+
+  ofCache(cache: KmemCache): Holder {
+    return this.once(cache, () => ({
+      free: (object) => cache.free(object),
+      describe: (object, size) =>
+        this.slabLine(cache.addressOf(object), size, cache.name, cache.nodeOf(object)),
+    }))
+  }
+
+  ofKmalloc(general: GeneralCaches): Holder {
+    return this.once(general, () => ({
+      free: (ref, size) => general.free(ref, size),
+      describe: (ref, size) =>
+        this.slabLine(
+          general.addressOf(ref, size),
+          size,
+          general.cacheFor(size)?.name ?? '-',
+          general.nodeOf(ref, size),
+        ),
+    }))
+  }
+
+  ofPool(pool: ZsPool): Holder {
+    return this.once(pool, () => ({
+      isVolatile: true,
+      free: (handle) => pool.free(handle),
+      describe(handle, size) {
+        const [pfn, offset] = pool.whereIs(handle)
+        const name = `handle=0x${pool.design.handles.addressOf(handle).toString(16)}`
+        return `${name} size=${size} class=${pool.classOf(handle).shape.index} pfn=${pfn} offset=${offset} pool=${pool.name}`
+      },
+    }))
+  }
+
+  /** An item keeps the low 32 bits of its size. The footprint, which is close, gives the rest. */
+  ofGuest(guest: Guest): Holder {
+    return this.once(guest, () => ({
+      cpus: guest.cpus,
+      free: (object, _size, cpu) => guest.free(object, cpu),
+      describe(object, lowBits) {
+        const [route, usedBytes] = guest.footprint(object)
+        const size = usedBytes - ((usedBytes - lowBits) >>> 0)
+        return `addr=0x${(object * GRAIN_BYTES).toString(16)} size=${size} used=${usedBytes} from=${route} guest=${guest.name}`
+      },
+    }))
+  }
+
+  private slabLine(address: number, size: number, cache: string, node: number): string {
+    return `phys=0x${address.toString(16)} size=${size} cache=${cache}${this.on(node)}`
+  }
+
+  private on(node: number): string {
+    return this.machine.memory.nodes.length > 1 ? ` node=${node}` : ''
+  }
+
+  private once(subject: object, make: () => Holder): Holder {
+    const holder = this.made.get(subject) ?? make()
+    this.made.set(subject, holder)
+    return holder
+  }
+}

@@ -1,0 +1,55 @@
+/** From a blueprint to a running system. */
+import { KernelError } from '../mm/errors.js'
+import { pcHardware } from '../mm/hardware.js'
+import { DEFAULT_KERNEL, KERNELS } from '../mm/kernels/kernels.js'
+import { Machine } from '../mm/machine.js'
+import type { Compressors } from '../mm/zram/compressor.js'
+import { restoreLikeness } from '../capture/restore.js'
+import { invalid } from '../text/values.js'
+import { System } from '../tree/system.js'
+import { quoted, suggestion } from '../text/format.js'
+import type { Blueprint } from './blueprint.js'
+import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, type Shape } from '../text/shape.js'
+
+const SYSCTL_DIRECTORY = '/proc/sys/vm/'
+
+export function pcBlueprint(shape: Shape): Blueprint {
+  const {
+    kernel = DEFAULT_KERNEL,
+    memoryBytes = DEFAULT_MEMORY_BYTES,
+    cpus = DEFAULT_CPUS,
+    nodes = 1,
+  } = shape
+  return {
+    kernel,
+    hardware: pcHardware(KERNELS[kernel].architecture, memoryBytes, cpus, nodes),
+    sysctl: {},
+  }
+}
+
+export function bootSystem(
+  { kernel, hardware, sysctl, likeness }: Blueprint,
+  compressors: Compressors,
+): System {
+  const capturedCaches = new Map(likeness?.caches.map((cache) => [cache.name, cache]))
+  const system = new System(new Machine(KERNELS[kernel], hardware, compressors, capturedCaches))
+  if (likeness === undefined) system.machine.boot()
+  for (const [knob, value] of Object.entries(sysctl)) setKnob(system, knob, value)
+  if (likeness !== undefined) restoreLikeness(system, likeness)
+  return system
+}
+
+function setKnob({ files, machine }: System, knob: string, value: string): void {
+  const knobs = files.list(SYSCTL_DIRECTORY)
+  if (!knobs.includes(knob)) {
+    throw invalid(
+      `sysctl: ${machine.kernel.name} has no knob ${quoted(knob)}; ${suggestion(knob, knobs, `it has ${knobs.join(', ')}`)}`,
+    )
+  }
+  try {
+    files.writeLine(SYSCTL_DIRECTORY + knob, value.replace(/\s+/g, ' '))
+  } catch (error) {
+    if (error instanceof KernelError) error.message = `sysctl: vm.${knob}: ${error.message}`
+    throw error
+  }
+}

@@ -1,0 +1,119 @@
+/** A journal's first line, which holds the blueprint. The lines after it are those of a scenario. */
+import { deflateRawSync, inflateRawSync } from 'node:zlib'
+import * as v from 'valibot'
+import { MAX_CPUS, MAX_NODES } from '../mm/hardware.js'
+import { PFN_LIMIT } from '../mm/kernels/architectures.js'
+import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
+import { KERNELS } from '../mm/kernels/kernels.js'
+import { MIB, ORDERS, TOP_ORDER } from '../mm/memory/units.js'
+import { MIGRATE_TYPES } from '../mm/page/gfp.js'
+import { ZONES_PER_NODE } from '../mm/page/zone.js'
+import { MAX_CACHES } from '../mm/slab/slab-allocator.js'
+import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
+import { invalid } from '../text/values.js'
+import { quoted } from '../text/format.js'
+import type { Blueprint } from './blueprint.js'
+import { integer, parseJson, pfnRange } from './json.js'
+import { problemWith } from './machine-file.js'
+import type { MachineLine } from '../text/shape.js'
+
+const VERSION = '1'
+
+const MAX_BLUEPRINT_BYTES = 64 * MIB
+
+const pages = integer(0, PFN_LIMIT)
+const count = integer(0, 2 ** 31 - 1)
+const listOf = <T>(schema: v.GenericSchema<T>, length: number): v.GenericSchema<T[]> =>
+  v.pipe(v.array(schema), v.length(length))
+
+const schema = v.strictObject({
+  kernel: v.picklist(KERNEL_NAMES),
+  hardware: v.strictObject({
+    cpus: integer(1, MAX_CPUS),
+    memMapPages: pages,
+    zones: v.pipe(
+      v.array(
+        v.strictObject({
+          node: integer(0, MAX_NODES - 1),
+          index: integer(0, ZONES_PER_NODE - 1),
+          name: v.pipe(v.string(), v.regex(/^\w{1,8}$/)),
+          span: pfnRange,
+          present: v.pipe(v.array(pfnRange), v.nonEmpty()),
+          managed: v.array(pfnRange),
+        }),
+      ),
+      v.maxLength(MAX_NODES * ZONES_PER_NODE),
+    ),
+  }),
+  sysctl: v.record(v.string(), v.string()),
+  likeness: v.optional(
+    v.strictObject({
+      zones: v.array(
+        v.strictObject({
+          patternPfn: pages,
+          freeBlocks: listOf(listOf(pages, ORDERS), MIGRATE_TYPES),
+          watermarks: v.optional(v.strictTuple([count, count, count, count])),
+          lowmemReserve: v.optional(listOf(count, ZONES_PER_NODE)),
+        }),
+      ),
+      caches: v.pipe(
+        v.array(
+          v.strictObject({
+            name: v.string(),
+            strideBytes: integer(1, 4 * MIB),
+            objectsPerSlab: integer(1, MAX_OBJECTS_PER_SLAB),
+            order: integer(0, TOP_ORDER),
+            activeObjects: count,
+            totalObjects: count,
+            activeSlabs: count,
+            totalSlabs: count,
+            tunables: v.strictTuple([count, count, count]),
+          }),
+        ),
+        v.maxLength(MAX_CACHES),
+      ),
+      filePages: pages,
+      bufferPages: pages,
+      anonPages: pages,
+    }),
+  ),
+})
+
+/** The kernel and the CPUs are repeated for people to read. */
+export function journalHeader(blueprint: Blueprint): string {
+  const packed = deflateRawSync(JSON.stringify(blueprint)).toString('base64url')
+  return `machine version=${VERSION} kernel=${blueprint.kernel} cpus=${blueprint.hardware.cpus} blueprint=${packed}`
+}
+
+export function blueprintOfJournal(
+  name: string,
+  { version, blueprint: packed = '' }: MachineLine,
+): Blueprint {
+  if (version === undefined) {
+    throw invalid(
+      `${name} is no journal, as it does not open with "machine version=1"; name another file`,
+    )
+  }
+  if (version !== VERSION)
+    throw invalid(
+      `${name} has version ${quoted(version)}, and this kmemfs reads version ${VERSION}; upgrade kmemfs`,
+    )
+  let json: string
+  try {
+    json = inflateRawSync(Buffer.from(packed, 'base64url'), {
+      maxOutputLength: MAX_BLUEPRINT_BYTES,
+    }).toString()
+  } catch {
+    throw invalid(
+      `${name}: the blueprint on its machine line is damaged; restore the file from a copy`,
+    )
+  }
+  const blueprint: Blueprint = parseJson(`${name}'s blueprint`, json, schema)
+  const { hardware, likeness, kernel } = blueprint
+  const isPaired = likeness === undefined || likeness.zones.length === hardware.zones.length
+  const problem = isPaired
+    ? problemWith(KERNELS[kernel].architecture, hardware.zones, false)
+    : 'its zones do not pair up'
+  if (problem !== undefined) throw invalid(`${name}'s blueprint: ${problem}`)
+  return blueprint
+}

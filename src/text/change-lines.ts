@@ -1,0 +1,89 @@
+/**
+ * A change to the tree as a line of text: the format of scenarios and journals.
+ *
+ *     alloc_pages buf order=3                 a line for a control file
+ *     /proc/sys/vm/min_free_kbytes 8192       a line for any other file
+ *     /dev/zram0 offset=0 base64=aGk=         a write of data
+ *     /dev/zram0 offset=0 length=4096         a read that has an effect
+ *     /sys/class/zram-control/hot_add read    the same, of a file of text
+ *     /sys/.../objects/photo create           and likewise: remove, size=N
+ *
+ * In a path, `%XX` stands for a byte. Blanks, `#` and `%` itself are written so.
+ */
+import { MIB } from '../mm/memory/units.js'
+import type { Change } from '../vfs/file-system.js'
+import type { Node } from '../vfs/nodes.js'
+import { quoted } from './format.js'
+import { invalid, parseBounded, parseNumber, parsePairs } from './values.js'
+
+export const CONTROL_DIRECTORY = '/sys/kernel/debug/kmemfs/'
+
+const MAX_READ_BYTES = 64 * MIB
+
+/** How a line names a file: a control file by its name, and any other by its path. */
+export function targetOf(path: string): string {
+  const name = path.slice(CONTROL_DIRECTORY.length)
+  if (path.startsWith(CONTROL_DIRECTORY) && /^[a-z_]+$/.test(name)) return name
+  return path.replace(/[\s#%\p{Cc}]/gu, encodeURIComponent)
+}
+
+export function pathOf(target: string): string {
+  if (!target.includes('/')) return CONTROL_DIRECTORY + target.toLowerCase()
+  try {
+    return decodeURIComponent(target.startsWith('/') ? target : `/${target}`)
+  } catch {
+    throw invalid(`${quoted(target)} has a stray %; write %25 for one`)
+  }
+}
+
+export function formatChange(change: Change): string {
+  return `${targetOf(change.path)} ${detailsOf(change)}`
+}
+
+function detailsOf(change: Change): string {
+  switch (change.kind) {
+    case 'line':
+      return change.line
+    case 'write': {
+      const { buffer, byteOffset, length } = change.bytes
+      return `offset=${change.offset} base64=${Buffer.from(buffer, byteOffset, length).toString('base64')}`
+    }
+    case 'read':
+      return change.length === 0 ? 'read' : `offset=${change.offset} length=${change.length}`
+    case 'truncate':
+      return `size=${change.size}`
+    default:
+      return change.kind
+  }
+}
+
+/** `node` is what is at `path` now, if anything. */
+export function parseChange(path: string, details: string, node: Node | undefined): Change {
+  const word = details.length < 10 ? details.toLowerCase() : ''
+  if (node?.kind === 'text' && node.readHasEffect)
+    return { kind: 'read', path, offset: 0, length: 0 }
+  if (details === '')
+    throw invalid(`nothing follows ${quoted(targetOf(path))}; add the line for that file`)
+  if (node?.kind === 'text' && node.accept) return { kind: 'line', path, line: details }
+  if (word === 'create' || word === 'remove') return { kind: word, path }
+  if (node?.kind !== 'data' && !/^(offset|base64|size)\s*=/i.test(details))
+    return { kind: 'line', path, line: details }
+  if (word === 'read') return { kind: 'read', path, offset: 0, length: 0 }
+
+  // Padding would look like a key's `=`.
+  const pairs = parsePairs(details.replace(/(base64\s*=\s*[\w+/]+)={1,2}(?=\s|$)/i, '$1'), [
+    'offset',
+    'base64',
+    'length',
+    'size',
+  ])
+  const [base64, length, size] = [pairs.get('base64'), pairs.get('length'), pairs.get('size')]
+  const offset = parseNumber(pairs.get('offset') ?? '0', 'offset')
+  if (size !== undefined) return { kind: 'truncate', path, size: parseNumber(size, 'size') }
+  if (length !== undefined)
+    return { kind: 'read', path, offset, length: parseBounded(length, 'length', 0, MAX_READ_BYTES) }
+  if (base64 === undefined || /[^A-Za-z\d+/]/.test(base64) || base64.length % 4 === 1) {
+    throw invalid('this file holds data; give it offset=N base64=DATA, with the data in base64')
+  }
+  return { kind: 'write', path, offset, bytes: Buffer.from(base64, 'base64') }
+}

@@ -1,0 +1,117 @@
+/** The values that lines are made of: numbers, ranges, names and flags. */
+import { KernelError } from '../mm/errors.js'
+import { KIB } from '../mm/memory/units.js'
+import { quoted, suggestion } from './format.js'
+
+export const MAX_NAME_LENGTH = 63
+
+export type Range = readonly [low: number, high: number]
+
+export function invalid(message: string): KernelError {
+  return new KernelError('EINVAL', message)
+}
+
+/** Decimal or `0x` hex, with an optional K, M, G or T. */
+export function parseNumber(text: string, what: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text)
+  const match = /^(\d+|0x[\da-f]+)([kmgt]?)$/i.exec(text)
+  if (match === null) {
+    throw invalid(
+      `${what} is ${quoted(text)}, which is not a number; write one like 64, 0x40 or 4K`,
+    )
+  }
+  const value =
+    Number(match[1]) * KIB ** (match[2] === '' ? 0 : 'kmgt'.indexOf(match[2].toLowerCase()) + 1)
+  if (!Number.isSafeInteger(value)) throw invalid(`${what} is ${quoted(text)}, which is too large`)
+  // `**` gives a float, which would slow every loop that it reached. `| 0` makes it an integer again.
+  return value < 2 ** 31 ? value | 0 : value
+}
+
+export function parseBounded(text: string, what: string, low: number, high: number): number {
+  const value = parseNumber(text, what)
+  if (value >= low && value <= high) return value
+  throw invalid(
+    `${what} is ${value}; it must be ${high === Infinity ? `at least ${low}` : `from ${low} to ${high}`}`,
+  )
+}
+
+/** `N` or `LO-HI`. */
+export function parseRange(text: string, what: string): Range {
+  const parts = text.includes('-') ? text.split('-', 3) : []
+  const isPair = parts.length === 2 && !parts.includes('')
+  const low = parseBounded(isPair ? parts[0] : text, what, 1, Infinity)
+  const high = isPair ? parseBounded(parts[1], what, 1, Infinity) : low
+  if (low > high) throw invalid(`${what} runs from ${low} down to ${high}; put the smaller first`)
+  return [low, high]
+}
+
+export function parseName(text: string): string {
+  const isTooLong =
+    text.length > MAX_NAME_LENGTH &&
+    Array.from(text.slice(0, 4 * MAX_NAME_LENGTH)).length > MAX_NAME_LENGTH
+  if (isTooLong) throw invalid(`a name has at most ${MAX_NAME_LENGTH} characters; shorten it`)
+
+  if (/^\.{0,2}$|[\s\p{Cc}/=\ufffd]/u.test(text)) {
+    throw invalid(`${quoted(text)} cannot name a file; use visible characters and no "/" or "="`)
+  }
+  return text
+}
+
+export function parseChoice<T extends string>(
+  text: string,
+  what: string,
+  choices: readonly T[],
+): T {
+  const choice = choices.find((known) => known === text.toLowerCase())
+  if (choice !== undefined) return choice
+  throw invalid(`${what} is ${quoted(text)}; it must be one of ${choices.join(', ')}`)
+}
+
+/** Names joined by `|` or `,`. `other` may make sense of a word that is no name. */
+export function parseFlags(
+  text: string,
+  known: ReadonlyMap<string, number>,
+  other: (word: string) => number | undefined = () => undefined,
+): number {
+  let flags = 0
+  for (const word of text.split(/[|,]/)) {
+    const bits = known.get(word.toUpperCase()) ?? other(word)
+    if (bits === undefined) {
+      const names = [...known.keys()]
+      throw invalid(
+        `unknown flag ${quoted(word)}; ${suggestion(word.toUpperCase(), names, `this kernel has ${names.join(', ')}`)}`,
+      )
+    }
+    flags |= bits
+  }
+  return flags
+}
+
+/** Cuts `key=value key=value` into its pairs. Blanks around `=`, `|` and `,` do not matter. */
+export function parsePairs(text: string, keys: readonly string[]): Map<string, string> {
+  const pairs = new Map<string, string>()
+  const known = (): string =>
+    keys.length > 0 ? `the keys are ${keys.join(', ')}` : 'this file takes no keys'
+  const words = /\s/.test(text)
+    ? text
+        .trim()
+        .replace(/\s+/g, ' ')
+        .replace(/ ?([=|,]) ?/g, '$1')
+    : text
+  for (const word of words === '' ? [] : words.split(' ')) {
+    const cut = word.indexOf('=')
+    const key = word.slice(0, cut).toLowerCase()
+    if (cut <= 0) throw invalid(`${quoted(word)} is not key=value; ${known()}`)
+    if (!keys.includes(key))
+      throw invalid(`unknown key ${quoted(key)}; ${suggestion(key, keys, known())}`)
+    if (pairs.has(key)) throw invalid(`${key} is given twice; keep one`)
+    pairs.set(key, word.slice(cut + 1))
+  }
+  return pairs
+}
+
+/** A line's first word, and the rest. */
+export function firstWord(line: string): [string, string] {
+  const cut = line.search(/\s/)
+  return cut < 0 ? [line, ''] : [line.slice(0, cut), line.slice(cut).trim()]
+}

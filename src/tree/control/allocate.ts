@@ -1,0 +1,111 @@
+/** What all lines that allocate do: take items one by one, and put them under a name. */
+import { KernelError } from '../../mm/errors.js'
+import type { Machine } from '../../mm/machine.js'
+import { NONE, PAGE_SIZE, sum } from '../../mm/memory/units.js'
+import { Xorshift } from '../../mm/xorshift.js'
+import type { Group, Holder } from '../../allocations/group.js'
+import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
+import type { Range } from '../../text/values.js'
+import type { System } from '../system.js'
+
+export interface Batch {
+  /** The control file. */
+  readonly kind: string
+  readonly holder: Holder
+  readonly sizes: Range
+  /** About how much memory one item takes. */
+  readonly itemBytes: number
+  /** How much memory the items could have, if that is not what the machine has to give. */
+  readonly roomBytes?: number
+  /** Set if taking an item splits no page block, so that it needs no new descriptors. */
+  readonly splitsNothing?: boolean
+  /** Returns the item's ref, or NONE if memory has run out. */
+  allocate(size: number): number
+}
+
+export interface Terms {
+  readonly count: number
+  readonly seed: number
+  readonly gfp?: number
+  readonly cpu?: number
+}
+
+/** The limit on descriptors is looked at again after this many items. */
+const STRIDE = 1024
+
+export function middle([low, high]: Range): number {
+  return (low + high) / 2
+}
+
+export function allocateItems(system: System, name: string, terms: Terms, batch: Batch): void {
+  const { machine, groups } = system
+  const { count } = terms
+  groups.extend(name, batch.kind, (group) => {
+    const room = groups.roomFor(batch.kind)
+    const fitting = (): number =>
+      Math.floor((batch.roomBytes ?? availableBytes(machine, terms.gfp ?? 0)) / batch.itemBytes)
+    const likely = count * batch.itemBytes <= PAGE_SIZE ? count : Math.min(count, fitting())
+    if (likely > room) throw tooMany(batch.kind)
+    if (!batch.splitsNothing)
+      machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / PAGE_SIZE)
+
+    group.reserve(likely)
+    const random = new Xorshift(terms.seed)
+    const before = group.version
+    try {
+      for (let done = 0; done < count; done += STRIDE) {
+        if (done > 0 && !batch.splitsNothing) machine.pages.memMap.assertRoomFor(0)
+        if (done >= room) throw tooMany(batch.kind)
+        fill(group, batch, Math.min(STRIDE, count - done), random)
+      }
+    } catch (error) {
+      if (!(error instanceof KernelError)) throw error
+      const got = Math.min(group.version - before, group.length)
+      if (error.code !== 'ENOMEM') {
+        group.free(
+          { skip: group.length - got, every: 1, percent: 100, count: got, seed: 1 },
+          terms.cpu ?? 0,
+        )
+      } else if (count === Infinity) {
+        machine.pressure.lastFailure = undefined
+        return
+      } else if (count > 1) {
+        error.message = `got ${got} of ${count}: ${error.message}`
+      }
+      throw error
+    }
+  })
+}
+
+function fill(group: Group, batch: Batch, count: number, random: Xorshift): void {
+  const { holder, allocate } = batch
+  const [low, high] = batch.sizes
+  for (let i = 0; i < count; i++) {
+    const size = low === high ? low : low + random.below(high - low + 1)
+    const ref = allocate(size)
+    if (ref === NONE) throw outOfMemory()
+    group.add(holder, ref, size)
+  }
+}
+
+/** The system adds why, from the allocator's last failure. */
+export function outOfMemory(): KernelError {
+  return new KernelError('ENOMEM', 'out of memory')
+}
+
+/** The free memory of the zones that a request may use, and what reclaim could add to it. */
+export function availableBytes({ pages, pressure }: Machine, gfp: number): number {
+  const zones = pages.zonelist(gfp)
+  return (
+    PAGE_SIZE *
+    sum(zones, (zone) => zone.buddy.freePages + pressure.reclaimer.evictablePages(zone, gfp))
+  )
+}
+
+function tooMany(kind: string): KernelError {
+  const limit = MAX_LIVE_ITEMS / weightOf(kind)
+  return new KernelError(
+    'E2BIG',
+    `kmemfs holds at most ${limit} such items; give a count, larger items or a smaller machine`,
+  )
+}

@@ -1,0 +1,128 @@
+/** A control file is a declaration. Its parser, its usage text and its page in the manual follow. */
+import { type TextFile, textFile } from '../../vfs/nodes.js'
+import { firstWord, invalid, parsePairs } from '../../text/values.js'
+import type { System } from '../system.js'
+import { left, lines } from '../../text/format.js'
+
+/** The first word of a line. */
+export interface Subject<T> {
+  readonly form: string
+  parse(word: string, system: System): T
+}
+
+export interface Option<T> {
+  /** What stands after `=` in the usage: the default, or else the kind of value. */
+  readonly form: string
+  readonly summary: string
+  readonly isRequired: boolean
+  /** Set on `cpu` if it is one of the machine's. The line then runs there, and on its `node`. */
+  readonly placesLine?: boolean
+  /** `text` is absent if the line has no such key. */
+  read(text: string | undefined, key: string, system: System): T
+}
+
+type Options = Record<string, Option<unknown>>
+
+type Values<O extends Options> = { [K in keyof O]: O[K] extends Option<infer T> ? T : never }
+
+interface Declaration<S, O extends Options> {
+  readonly summary: string
+  /** A line with no subject is all keys. */
+  readonly subject?: Subject<S>
+  readonly options?: O
+  readonly example: string
+  run(system: System, subject: S, values: Values<O>): void
+}
+
+export interface Control {
+  readonly summary: string
+  readonly example: string
+  readonly options: Options
+  /** `NAME size=SIZE [count=1]` */
+  readonly syntax: string
+  run(system: System, line: string): void
+}
+
+export function control<S, O extends Options>(declaration: Declaration<S, O>): Control {
+  const { summary, subject, example } = declaration
+  const options: Options = declaration.options ?? {}
+  const keys = Object.keys(options)
+  const forms = keys.map((key) =>
+    options[key].isRequired ? `${key}=${options[key].form}` : `[${key}=${options[key].form}]`,
+  )
+  return {
+    summary,
+    example,
+    options,
+    syntax: [...(subject ? [subject.form] : []), ...forms].join(' '),
+    run(system, line) {
+      const [word, rest] = subject ? firstWord(line) : ['', line]
+      if (word.includes('='))
+        throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
+      const pairs = parsePairs(rest, keys)
+      const values: Record<string, unknown> = {}
+      for (const key of keys) values[key] = options[key].read(pairs.get(key), key, system)
+      const { context } = system.machine.pages
+      if (options.cpu?.placesLine)
+        context.runOn(values.cpu as number, values.node as number | undefined)
+      try {
+        declaration.run(system, subject?.parse(word, system) as S, values as Values<O>)
+      } finally {
+        context.runOn(0)
+      }
+    },
+  }
+}
+
+type Parser<T> = (text: string, key: string, system: System) => T
+
+export function required<T>(form: string, summary: string, parse: Parser<T>): Option<T> {
+  const read: Option<T>['read'] = (text, key, system) => {
+    if (text === undefined) throw invalid(`${key} is missing; add ${key}=${form}`)
+    return parse(text, key, system)
+  }
+  return { form, summary, isRequired: true, read }
+}
+
+/** `fallback` is written as a user would write it. */
+export function defaulted<T>(fallback: string, summary: string, parse: Parser<T>): Option<T> {
+  const defaults = new WeakMap<System, T>()
+  const read: Option<T>['read'] = (text, key, system) => {
+    if (text !== undefined) return parse(text, key, system)
+    if (!defaults.has(system)) defaults.set(system, parse(fallback, key, system))
+    return defaults.get(system) as T
+  }
+  return { form: fallback, summary, isRequired: false, read }
+}
+
+export function optional<T>(
+  form: string,
+  summary: string,
+  parse: Parser<T>,
+): Option<T | undefined> {
+  const read: Option<T | undefined>['read'] = (text, key, system) =>
+    text === undefined ? undefined : parse(text, key, system)
+  return { form, summary, isRequired: false, read }
+}
+
+export function usageOf(name: string, { summary, syntax, options, example }: Control): string {
+  const width = Math.max(0, ...Object.keys(options).map((key) => key.length))
+  const keys = Object.entries(options).map(
+    ([key, option]) => `  ${left(key, width)}  ${option.summary}`,
+  )
+  return lines([
+    `${name}: ${summary}`,
+    `usage: ${syntax}`,
+    ...keys,
+    `example: echo '${example}' > ${name}`,
+  ])
+}
+
+/** Reading gives the usage, or the answer to the last question if the file takes questions. */
+export function controlFile(system: System, name: string, declared: Control): TextFile {
+  let usage: Buffer | undefined
+  return textFile(
+    () => system.questions.get(declared)?.() ?? (usage ??= Buffer.from(usageOf(name, declared))),
+    (line) => declared.run(system, line),
+  )
+}

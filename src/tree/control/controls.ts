@@ -1,0 +1,43 @@
+/** Every control file, by name, in the order of the manual. */
+import { page_cache, process, touch } from './users.js'
+import type { Control } from './control.js'
+import { explain, free, page, script, tick } from './general.js'
+import { osv_create, osv_destroy, osv_malloc } from './osv.js'
+import { alloc_pages, drain_all_pages, vmalloc } from './pages.js'
+import * as slab from './slab.js'
+import { vstore_create, vstore_destroy, vstore_read, vstore_write } from './vstore.js'
+import * as zs from './zsmalloc.js'
+
+export const CONTROLS: Readonly<Record<string, Control>> = {
+  alloc_pages,
+  drain_all_pages,
+  kmalloc: slab.kmalloc,
+  kmem_cache_create: slab.kmem_cache_create,
+  kmem_cache_alloc: slab.kmem_cache_alloc,
+  kmem_cache_shrink: slab.kmem_cache_shrink,
+  kmem_cache_destroy: slab.kmem_cache_destroy,
+  vmalloc,
+  zs_create_pool: zs.zs_create_pool,
+  zs_malloc: zs.zs_malloc,
+  zs_compact: zs.zs_compact,
+  zs_destroy_pool: zs.zs_destroy_pool,
+  zram_discard: zs.zram_discard,
+  vstore_create,
+  vstore_write,
+  vstore_read,
+  vstore_destroy,
+  osv_create,
+  osv_malloc,
+  osv_destroy,
+  process,
+  page_cache,
+  touch,
+  swapon: zs.swapon,
+  swapoff: zs.swapoff,
+  free,
+  tick,
+  explain,
+  page,
+  slabs: slab.slabs,
+  script,
+}

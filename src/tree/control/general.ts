@@ -1,0 +1,82 @@
+/** Control files that are not about one allocator. */
+import { judge } from '../../mm/page/verdict.js'
+import { runScriptLine } from '../../boot/scenario.js'
+import { parseBounded, parseNumber } from '../../text/values.js'
+import { renderVerdict } from '../views/explain.js'
+import { renderPage } from '../views/page.js'
+import { type Control, control, defaulted } from './control.js'
+import * as options from './options.js'
+
+const { anyCpu, assertCpu, bounded, cpu, gfp, newName, node, order, parseCount, percent, seed } =
+  options
+
+/** About 32 years. */
+const MAX_TICK_SECONDS = 1e9
+
+export const free = control({
+  summary: 'Free some or all of the items under a name, oldest first',
+  subject: newName('NAME'),
+  options: {
+    skip: defaulted('0', 'the first position to consider', parseNumber),
+    every: bounded(1, 'the step from one position to the next', 1, Infinity),
+    percent,
+    count: defaulted('max', 'stop after freeing this many', parseCount),
+    seed,
+    cpu: anyCpu,
+  },
+  example: 'buf every=2',
+  run({ machine, groups }, name, values) {
+    if (groups.byName.get(name)?.kind !== 'osv_malloc') {
+      assertCpu(values.cpu, machine.memory.cpus)
+      machine.pages.context.runOn(values.cpu)
+    }
+    const group = groups.get(name)
+    if (group.kind === 'osv_malloc')
+      for (const { cpus = 0 } of group.holders) assertCpu(values.cpu, cpus)
+    groups.free(group, values, values.cpu)
+  },
+})
+
+export const tick = control({
+  summary: "Let simulated time pass, and with it reaping, kswapd and OSv's threads",
+  subject: {
+    form: 'SECONDS',
+    parse: (word) => parseBounded(word, 'the time in seconds', 0, MAX_TICK_SECONDS),
+  },
+  example: '10',
+  run: ({ machine }, seconds) => machine.tick(seconds),
+})
+
+export const explain: Control = control({
+  summary: 'Ask whether a request would succeed; reading then gives the verdict for each zone',
+  options: { order, gfp, node, cpu },
+  example: 'order=5 gfp=GFP_ATOMIC',
+  run({ machine, questions }, _subject, { order, gfp, node, cpu }) {
+    questions.set(explain, () => {
+      machine.pages.context.runOn(cpu, node)
+      const verdict = judge(machine.pages, gfp, order)
+      machine.pages.context.runOn(0)
+      return renderVerdict(machine, verdict)
+    })
+  },
+})
+
+export const page: Control = control({
+  summary: "Choose a page frame; reading then shows that page's descriptor",
+  subject: {
+    form: 'PFN',
+    parse: (word, { machine }) =>
+      parseBounded(word, 'the PFN', 0, machine.memory.memMap.endPfn - 1),
+  },
+  example: '4096',
+  run: ({ machine, questions }, pfn) => void questions.set(page, () => renderPage(machine, pfn)),
+})
+
+export const script: Control = {
+  summary:
+    'Run lines of a scenario: the name of a control file or a path in the tree, then its line',
+  syntax: '[-]FILE LINE',
+  options: {},
+  example: 'alloc_pages buf order=3',
+  run: runScriptLine,
+}

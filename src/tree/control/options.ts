@@ -1,0 +1,107 @@
+/** The subjects and keys that several control files share. */
+import { KernelError } from '../../mm/errors.js'
+import { isPowerOfTwo, TOP_ORDER } from '../../mm/memory/units.js'
+import { MAX_LIVE_ITEMS } from '../../allocations/groups.js'
+import { parseGfp } from '../../text/gfp.js'
+import { invalid, parseBounded, parseName, parseNumber, parseRange } from '../../text/values.js'
+import type { System } from '../system.js'
+import { quoted, suggestion } from '../../text/format.js'
+import { defaulted, type Option, optional, required, type Subject } from './control.js'
+
+export function newName(form: string): Subject<string> {
+  return { form, parse: parseName }
+}
+
+/** Things that one control file makes and others name. */
+export class Kind<T> {
+  constructor(
+    private readonly noun: string,
+    private readonly maker: string,
+    private readonly members: (system: System) => ReadonlyMap<string, T>,
+  ) {}
+
+  find(system: System, name: string): T {
+    const members = this.members(system)
+    const member = members.get(name)
+    if (member !== undefined) return member
+    const remedy = suggestion(name, [...members.keys()], `make it with ${this.maker}`)
+    throw new KernelError('ENOENT', `there is no ${this.noun} ${quoted(name)}; ${remedy}`)
+  }
+
+  get subject(): Subject<T> {
+    return {
+      form: this.noun.toUpperCase(),
+      parse: (word, system) => this.find(system, parseName(word)),
+    }
+  }
+
+  /** It gives the name, to be looked up once the whole line is known to be well formed. */
+  get option(): Option<string> {
+    return required(this.noun.toUpperCase(), `a ${this.noun} made with ${this.maker}`, parseName)
+  }
+}
+
+export function bounded(
+  fallback: number,
+  summary: string,
+  low: number,
+  high: number,
+): Option<number> {
+  return defaulted(String(fallback), summary, (text, key) => parseBounded(text, key, low, high))
+}
+
+export const order = bounded(0, 'the block has 2^order pages', 0, TOP_ORDER)
+
+export const seed = bounded(1, 'starts the random choices', 1, 2 ** 32 - 1)
+
+export const percent = bounded(100, 'the chance of each, in percent', 0, 100)
+
+export const size = required('SIZE', 'bytes, or LO-HI to draw a size for each', parseRange)
+
+export const align = optional('BYTES', 'a power of two', (text, key) => {
+  const bytes = parseNumber(text, key)
+  if (bytes === 0 || isPowerOfTwo(bytes)) return bytes || undefined
+  throw invalid(`align is ${bytes}; it must be a power of two`)
+})
+
+/** `max` is Infinity. */
+export function parseCount(text: string, key: string): number {
+  return text.toLowerCase() === 'max' ? Infinity : parseNumber(text, key)
+}
+
+export const count = defaulted(
+  '1',
+  'how many, or max to go on until memory runs out',
+  (text, key) => {
+    const value = parseCount(text, key)
+    if (value === Infinity || value <= MAX_LIVE_ITEMS) return value
+    throw new KernelError('E2BIG', `count is at most ${MAX_LIVE_ITEMS}; ask for fewer, or for max`)
+  },
+)
+
+export const gfp = defaulted('GFP_KERNEL', 'GFP flags, joined by |', (text, _key, { machine }) =>
+  parseGfp(text, machine.kernel.gfp),
+)
+
+export const cpu: Option<number> = {
+  ...defaulted('0', 'the CPU that makes the call', (text, key, { machine }) =>
+    parseBounded(text, key, 0, machine.memory.cpus - 1),
+  ),
+  placesLine: true,
+}
+
+/** For items whose CPUs may be a guest's. The action checks it. */
+export const anyCpu = defaulted('0', cpu.summary, parseNumber)
+
+export function assertCpu(number: number, cpus: number): void {
+  if (number >= cpus) throw invalid(`cpu is ${number}; it must be from 0 to ${cpus - 1}`)
+}
+
+export const node = optional(
+  'N',
+  "the node to try first; by default the CPU's",
+  (text, key, { machine }) => parseBounded(text, key, 0, machine.memory.nodes.length - 1),
+)
+
+/** The keys of every line that allocates from the machine. */
+export const allocating = { count, gfp, cpu, node, seed }

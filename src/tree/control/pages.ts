@@ -1,0 +1,51 @@
+/** Control files for whole pages. */
+import { Owner } from '../../mm/memory/owner.js'
+import { PAGE_SIZE, pagesFor, TOP_ORDER, NONE } from '../../mm/memory/units.js'
+import { parseBounded } from '../../text/values.js'
+import { allocateItems, middle } from './allocate.js'
+import { control } from './control.js'
+import { allocating, cpu, newName, order, size } from './options.js'
+
+export const alloc_pages = control({
+  summary: 'Take blocks of pages from the buddy allocator',
+  subject: newName('NAME'),
+  options: { order, ...allocating },
+  example: 'buf order=3 count=100',
+  run(system, name, values) {
+    const { pages } = system.machine
+    const { gfp, order } = values
+    allocateItems(system, name, values, {
+      kind: 'alloc_pages',
+      holder: system.holders.pages,
+      sizes: [order, order],
+      itemBytes: PAGE_SIZE << order,
+      splitsNothing: order === TOP_ORDER,
+      allocate: () => pages.allocate(gfp, order, Owner.Raw),
+    })
+  },
+})
+
+export const drain_all_pages = control({
+  summary: "Give the pages on every CPU's lists back to the buddy allocator",
+  subject: { form: '1', parse: (word) => parseBounded(word, 'the value', 1, 1) },
+  options: { cpu },
+  example: '1',
+  run: ({ machine }) => machine.memory.drainPagesets(),
+})
+
+export const vmalloc = control({
+  summary: 'Take single pages and map them at addresses in a row',
+  subject: newName('NAME'),
+  options: { size, ...allocating },
+  example: 'table size=20M',
+  run(system, name, values) {
+    allocateItems(system, name, values, {
+      kind: 'vmalloc',
+      holder: system.holders.areas,
+      sizes: values.size,
+      itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
+      allocate: (sizeBytes) =>
+        system.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
+    })
+  },
+})

@@ -1,0 +1,119 @@
+/** Control files for caches of objects, and for kmalloc. */
+import { PAGE_SIZE } from '../../mm/memory/units.js'
+import { Gfp } from '../../mm/page/gfp.js'
+import { CacheFlag } from '../../mm/slab/cache.js'
+import { parseBounded, parseFlags } from '../../text/values.js'
+import { renderSlabs } from '../views/slabs.js'
+import { allocateItems, middle } from './allocate.js'
+import { type Control, control, optional, required } from './control.js'
+import { align, allocating, bounded, cpu, Kind, newName, size } from './options.js'
+
+export const CACHE_FLAGS = new Map([
+  ['SLAB_HWCACHE_ALIGN', CacheFlag.HwcacheAlign],
+  ['SLAB_CACHE_DMA', CacheFlag.Dma],
+  ['SLAB_CACHE_DMA32', CacheFlag.Dma32],
+  ['SLAB_RECLAIM_ACCOUNT', CacheFlag.ReclaimAccount],
+])
+
+const caches = new Kind('cache', 'kmem_cache_create', ({ machine }) => machine.slab.caches)
+
+/** A line cannot carry code. The cache counts the calls, which `slabs` shows. */
+function doNothing(): void {}
+
+export const kmalloc = control({
+  summary: 'Take objects from the general caches, or pages for large sizes',
+  subject: newName('NAME'),
+  options: { size, ...allocating },
+  example: 'skbs size=1500 count=1000',
+  run(system, name, values) {
+    const { gfp } = values
+    const general = system.machine.slab.general(gfp)
+    const typical = Math.ceil(middle(values.size))
+    allocateItems(
+      system,
+      name,
+      { ...values, gfp: gfp & ~(Gfp.HighMem | Gfp.Dma32) },
+      {
+        kind: 'kmalloc',
+        holder: system.holders.ofKmalloc(general),
+        sizes: values.size,
+        itemBytes: general.cacheFor(typical)?.geometry.strideBytes ?? typical,
+        splitsNothing: values.size[0] > 512 * PAGE_SIZE,
+        allocate: (sizeBytes) => general.allocate(sizeBytes, gfp),
+      },
+    )
+  },
+})
+
+export const kmem_cache_create = control({
+  summary: 'Make a cache for objects of one size',
+  subject: newName('CACHE'),
+  options: {
+    size: required('SIZE', 'bytes in an object', (text, key) =>
+      parseBounded(text, key, 1, Infinity),
+    ),
+    align,
+    flags: optional('FLAGS', [...CACHE_FLAGS.keys()].join(', '), (text) =>
+      parseFlags(text, CACHE_FLAGS),
+    ),
+    ctor: bounded(0, '1 gives it a constructor', 0, 1),
+    dtor: bounded(0, '1 gives it a destructor (linux-2.6)', 0, 1),
+    cpu,
+  },
+  example: 'inode size=600 flags=SLAB_HWCACHE_ALIGN',
+  run({ machine }, name, { size, align, flags, ctor, dtor }) {
+    const [construct, destruct] = [ctor, dtor].map((isGiven) => (isGiven ? doNothing : undefined))
+    machine.slab.create({ name, sizeBytes: size, alignBytes: align, flags, construct, destruct })
+  },
+})
+
+export const kmem_cache_alloc = control({
+  summary: 'Take objects from a cache',
+  subject: newName('NAME'),
+  options: { cache: caches.option, ...allocating },
+  example: 'inodes cache=inode count=500',
+  run(system, name, values) {
+    const cache = caches.find(system, values.cache)
+    const { sizeBytes } = cache.spec
+    allocateItems(
+      system,
+      name,
+      { ...values, gfp: cache.pageFlags(values.gfp) },
+      {
+        kind: 'kmem_cache_alloc',
+        holder: system.holders.ofCache(cache),
+        sizes: [sizeBytes, sizeBytes],
+        itemBytes: (PAGE_SIZE << cache.geometry.order) / cache.geometry.objectsPerSlab,
+        allocate: () => cache.allocate(values.gfp),
+      },
+    )
+  },
+})
+
+export const kmem_cache_shrink = control({
+  summary: "Empty a cache's per-CPU stocks and give back its empty slabs",
+  subject: caches.subject,
+  options: { cpu },
+  example: 'inode',
+  run: (_system, cache) => cache.shrink(),
+})
+
+export const kmem_cache_destroy = control({
+  summary: 'Remove a cache that has no live objects',
+  subject: caches.subject,
+  options: { cpu },
+  example: 'inode',
+  run: ({ machine }, cache) => machine.slab.destroy(cache),
+})
+
+export const slabs: Control = control({
+  summary: "Choose a cache; reading then shows each slab's list, colour and free chain",
+  subject: caches.subject,
+  example: 'inode',
+  run(system, { name }) {
+    system.questions.set(slabs, () => {
+      const cache = system.machine.slab.caches.get(name)
+      return cache && renderSlabs(cache)
+    })
+  },
+})

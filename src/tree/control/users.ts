@@ -1,0 +1,165 @@
+/** Control files for the memory that reclaim can take back: processes and the page cache. */
+import { KernelError } from '../../mm/errors.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { NONE, PAGE_SIZE, pagesFor } from '../../mm/memory/units.js'
+import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
+import type { CachedFile } from '../../mm/reclaim/page-cache.js'
+import { DATA_KINDS } from '../../mm/reclaim/page-data.js'
+import { Xorshift } from '../../mm/xorshift.js'
+import type { Group } from '../../allocations/group.js'
+import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../../text/values.js'
+import type { System } from '../system.js'
+import { allocateItems, middle, outOfMemory } from './allocate.js'
+import { control, defaulted, optional, required } from './control.js'
+import { allocating, cpu, newName, percent, seed, size } from './options.js'
+
+/** The pages of all processes and files together, in memory or not: 128 GiB. */
+const MAX_USER_PAGES = 1 << 25
+
+/** A process's stack, page tables and slab objects. */
+const PROCESS_OVERHEAD_BYTES = 40 << 10
+
+/** Reclaim would make room for ever, so `count=max` takes only what is free. */
+function effort({ count, gfp }: { count: number; gfp: number }): number {
+  return count === Infinity ? gfp & ~Gfp.DirectReclaim : gfp
+}
+
+function assertRoomFor({ machine }: System, pages: number): void {
+  if (machine.processes.committedPages + machine.pageCache.totalPages + pages <= MAX_USER_PAGES)
+    return
+  throw new KernelError('E2BIG', 'processes and files have at most 128G together; ask for less')
+}
+
+function assertRoomForBatch(system: System, sizes: Range, count: number): void {
+  assertRoomFor(system, pagesFor(sizes[0]) * (count === Infinity ? 1 : count))
+}
+
+function refsOf(group: Group): number[] {
+  const refs: number[] = []
+  group.forEach((_holder, ref) => refs.push(ref))
+  return refs
+}
+
+function filesOf(system: System, name: string): CachedFile[] {
+  const group = system.groups.getOfKind(name, ['page_cache'], 'map one')
+  return refsOf(group).map((id) => system.machine.pageCache.files.get(id))
+}
+
+function parseResidentSize(text: string, key: string): Range {
+  return !text.includes('-') && parseNumber(text, key) === 0 ? [0, 0] : parseRange(text, key)
+}
+
+export const process = control({
+  summary: 'Start processes, each of which writes its anonymous memory',
+  subject: newName('NAME'),
+  options: {
+    rss: required('SIZE', 'its anonymous memory, or LO-HI', parseResidentSize),
+    data: defaulted('mixed', `what it writes: ${DATA_KINDS.join(', ')}`, (text, key) =>
+      parseChoice(text, key, DATA_KINDS),
+    ),
+    map: optional('NAME', 'files from page_cache to map, shared', parseName),
+    ...allocating,
+  },
+  example: 'db rss=200M data=text',
+  run(system, name, values) {
+    const { processes, events } = system.machine
+    const killsBefore = events.oom_kill
+    const files = values.map === undefined ? [] : filesOf(system, values.map)
+    assertRoomForBatch(system, values.rss, values.count)
+    allocateItems(
+      system,
+      name,
+      { ...values, gfp: GFP_HIGHUSER_MOVABLE },
+      {
+        kind: 'process',
+        holder: system.holders.processes,
+        sizes: values.rss,
+        itemBytes: middle(values.rss) + PROCESS_OVERHEAD_BYTES,
+        allocate(sizeBytes) {
+          const pages = pagesFor(sizeBytes)
+          // Each new process would only take the place of an earlier one.
+          if (events.oom_kill > killsBefore && system.lastVictim === name) throw killed(system)
+          const kills = events.oom_kill
+          assertRoomFor(system, pages)
+          const started = processes.start({
+            name,
+            pages,
+            data: values.data,
+            seed: values.seed,
+            files,
+            gfp: effort(values),
+          })
+          if (started === undefined && events.oom_kill > kills) throw killed(system)
+          return started?.pid ?? NONE
+        },
+      },
+    )
+  },
+})
+
+export const page_cache = control({
+  summary: 'Read files, or a block device, into the page cache',
+  subject: newName('NAME'),
+  options: {
+    size,
+    kind: defaulted('file', 'file, or buffers for a block device', (text, key) =>
+      parseChoice(text, key, ['file', 'buffers']),
+    ),
+    ...allocating,
+  },
+  example: 'logs size=64K count=1000',
+  run(system, name, values) {
+    const owner = values.kind === 'file' ? Owner.PageCache : Owner.Buffers
+    assertRoomForBatch(system, values.size, values.count)
+    allocateItems(
+      system,
+      name,
+      { ...values, gfp: GFP_HIGHUSER_MOVABLE },
+      {
+        kind: 'page_cache',
+        holder: system.holders.files,
+        sizes: values.size,
+        itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
+        allocate(sizeBytes) {
+          assertRoomFor(system, pagesFor(sizeBytes))
+          return (
+            system.machine.pageCache.create(name, owner, pagesFor(sizeBytes), effort(values))?.id ??
+            NONE
+          )
+        },
+      },
+    )
+  },
+})
+
+export const touch = control({
+  summary: 'Use the pages of processes or files, and bring back those that were evicted',
+  subject: newName('NAME'),
+  options: { percent, seed, cpu },
+  example: 'db percent=20',
+  run(system, name, values) {
+    const { processes, pageCache } = system.machine
+    const group = system.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
+    const random = new Xorshift(values.seed)
+    const isChosen = (): boolean => random.below(100) < values.percent
+    for (const ref of refsOf(group)) {
+      if (group.kind === 'page_cache') {
+        if (!pageCache.read(pageCache.files.get(ref), isChosen, GFP_KERNEL)) throw outOfMemory()
+        continue
+      }
+      // The OOM killer may have ended it to make room for an earlier one.
+      const process = processes.all.find(ref)
+      if (process && !processes.touch(process, isChosen, GFP_KERNEL))
+        throw process.isAlive ? outOfMemory() : killed(system)
+    }
+  },
+})
+
+/** The kill has been logged, so the allocation that it cut short needs no report. */
+function killed({ machine }: System): KernelError {
+  machine.pressure.lastFailure = undefined
+  return new KernelError(
+    'ENOMEM',
+    'the OOM killer ended a process of this name; ask for less, or give the machine more memory or swap',
+  )
+}

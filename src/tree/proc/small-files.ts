@@ -1,0 +1,39 @@
+/** `/proc/vmallocinfo`, `/proc/swaps` and `/proc/version`. */
+import type { Machine } from '../../mm/machine.js'
+import { PAGE_SIZE } from '../../mm/memory/units.js'
+import { GUARD_PAGES, type VmArea } from '../../mm/vmalloc/vmalloc.js'
+import { kib, left, lines, right } from '../../text/format.js'
+
+/** The user's name for an area stands for the calling function, in the form that parsers expect. */
+export function renderVmallocinfo({ vmalloc, memory }: Machine): string {
+  const address = (page: number): string => `0x${vmalloc.addressOf(page).toString(16)}`
+  const byNode = ({ nodePages }: VmArea): string =>
+    memory.nodes.length > 1
+      ? nodePages.map((pages, node) => (pages > 0 ? ` N${node}=${pages}` : '')).join('')
+      : ''
+  return lines(
+    vmalloc.byAddress().map((area) => {
+      const { firstPage, pfns, caller } = area
+      const span = pfns.length + GUARD_PAGES
+      const range = `${address(firstPage)}-${address(firstPage + span)}`
+      return `${range} ${right(span * PAGE_SIZE, 7)} ${caller.replace(/\W/g, '_')}+0x0/0x0 pages=${pfns.length} vmalloc${byNode(area)}`
+    }),
+  )
+}
+
+/** Newer kernels leave room for sizes of eight digits. */
+export function renderSwaps({ swap }: Machine, hasWideColumns: boolean): string {
+  const gap = hasWideColumns ? '\t\t' : '\t'
+  const cell = (pages: number): string => `${kib(pages)}${kib(pages) < 1e7 ? gap : '\t'}`
+  return lines([
+    `Filename\t\t\t\tType\t\tSize${gap}Used${gap}Priority`,
+    ...[...swap.areas.values()].map(
+      (area) =>
+        `${left(`/dev/${area.device.name}`, 40)}partition\t${cell(area.totalPages)}${cell(area.usedPages)}${area.priority}`,
+    ),
+  ])
+}
+
+export function renderVersion({ kernel }: Machine): string {
+  return `Linux version ${kernel.release} (kmemfs@localhost) (gcc not used, simulated ${kernel.architecture.name}) #1 SMP Thu Jan  1 00:00:00 UTC 1970\n`
+}

@@ -1,0 +1,101 @@
+/** `sys/kernel/slab/CACHE`: SLUB's attributes. */
+import { divide, NONE, sum } from '../../mm/memory/units.js'
+import { CacheFlag } from '../../mm/slab/cache.js'
+import { Field } from '../../mm/slab/slab-table.js'
+import type { SlabAllocator } from '../../mm/slab/slab-allocator.js'
+import { SlubCache } from '../../mm/slab/slub-cache.js'
+import { slubAlignment } from '../../mm/slab/slub-geometry.js'
+import { type Directory, directory, type TextFile, textFile, valueFile } from '../../vfs/nodes.js'
+import { parseBounded } from '../../text/values.js'
+
+const UINT_MAX = 2 ** 32 - 1
+
+/** A captured cache's name may have a `/`, for which sysfs writes `!`. */
+export function slubCachesDirectory({ caches }: SlabAllocator): Directory {
+  return {
+    kind: 'directory',
+    names: () => [...caches.keys()].map((name) => name.replaceAll('/', '!')),
+    lookup(name) {
+      const cache = caches.get(name) ?? caches.get(name.replaceAll('!', '/'))
+      return cache instanceof SlubCache ? cacheDirectory(cache) : undefined
+    },
+  }
+}
+
+function cacheDirectory(cache: SlubCache): Directory {
+  const { geometry, slabs, nodePartial, cpuPartial } = cache
+  const flag = (bit: number): TextFile => valueFile(() => Number((cache.flags & bit) !== 0))
+  /** Caches are neither merged nor debugged. */
+  const off = flag(0)
+
+  /** A total, and with several nodes each node's part. */
+  const perNode = (count: (node: number) => number): TextFile =>
+    valueFile(() => {
+      const counts = [...cache.nodeSlabs.keys()].map(count)
+      const parts = counts.map((part, node) =>
+        counts.length > 1 && part > 0 ? ` N${node}=${part}` : '',
+      )
+      return `${sum(counts, (part) => part)}${parts.join('')}`
+    })
+  /** The kernel counts a CPU's partial slabs here only while that CPU has a slab of its own. */
+  const cpuSlabs = (): number[] =>
+    cache
+      .frozenSlabs()
+      .flatMap((slab, cpu) => (slab === NONE ? [] : [slab, ...cpuPartial.members(cpu)]))
+
+  /** The kernel takes these slabs to be half full. */
+  const cpuPartialText = (): string => {
+    const text = (count: number): string =>
+      `${divide(count * geometry.objectsPerSlab, 2)}(${count})`
+    const counts = cache.frozenSlabs().map((_, cpu) => cpuPartial.length(cpu))
+    return (
+      text(sum(counts, (count) => count)) +
+      counts.map((count, cpu) => (count > 0 ? ` C${cpu}=${text(count)}` : '')).join('')
+    )
+  }
+
+  return directory({
+    aliases: off,
+    align: valueFile(() => slubAlignment(cache.spec)),
+    cache_dma: flag(CacheFlag.Dma),
+    cpu_partial: valueFile(
+      () => cache.cpuPartialObjects,
+      (line) => cache.setCpuPartial(parseBounded(line, 'the value', 0, UINT_MAX)),
+    ),
+    cpu_slabs: perNode(
+      (node) => cpuSlabs().filter((slab) => slabs.get(slab, Field.Node) === node).length,
+    ),
+    ctor: textFile(() => (cache.spec.construct ? 'construct\n' : '')),
+    destroy_by_rcu: off,
+    hwcache_align: flag(CacheFlag.HwcacheAlign),
+    min_partial: valueFile(
+      () => cache.minPartial,
+      (line) => (cache.minPartial = parseBounded(line, 'the value', 0, UINT_MAX)),
+    ),
+    object_size: valueFile(() => cache.spec.sizeBytes),
+    objects: perNode((node) => cache.nodeObjects[node] - cache.freeObjectsOnPartial(node)),
+    objects_partial: perNode((node) =>
+      sum(nodePartial.members(node), (slab) => slabs.get(slab, Field.InUse)),
+    ),
+    objs_per_slab: valueFile(() => geometry.objectsPerSlab),
+    order: valueFile(() => geometry.order),
+    partial: perNode((node) => nodePartial.length(node)),
+    poison: off,
+    reclaim_account: flag(CacheFlag.ReclaimAccount),
+    red_zone: off,
+    sanity_checks: off,
+    shrink: textFile(
+      () => '',
+      (line) => {
+        parseBounded(line, 'the value', 1, 1)
+        cache.shrink()
+      },
+    ),
+    slab_size: valueFile(() => geometry.strideBytes),
+    slabs: perNode((node) => cache.nodeSlabs[node]),
+    slabs_cpu_partial: valueFile(cpuPartialText),
+    store_user: off,
+    total_objects: perNode((node) => cache.nodeObjects[node]),
+    trace: off,
+  })
+}

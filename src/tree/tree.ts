@@ -1,0 +1,103 @@
+/** The whole tree, as one table. */
+
+import {
+  type Directory,
+  directory,
+  directoryOf,
+  type Node,
+  type TextFile,
+  textFile,
+} from '../vfs/nodes.js'
+import { controlFile } from './control/control.js'
+import { CONTROLS } from './control/controls.js'
+import { listing } from '../allocations/listing.js'
+import {
+  renderBuddyinfo,
+  renderExtfragIndex,
+  renderPagetypeinfo,
+  renderUnusableIndex,
+} from './proc/free-lists.js'
+import { renderMeminfo } from './proc/meminfo.js'
+import { renderSlabinfo, tuneCache } from './proc/slabinfo.js'
+import { renderSwaps, renderVersion, renderVmallocinfo } from './proc/small-files.js'
+import { sysctlDirectory } from './proc/sysctl.js'
+import { renderVmstat } from './proc/vmstat.js'
+import { nodesDirectory } from './sys/nodes.js'
+import { guestDirectory } from './sys/osv.js'
+import { slubCachesDirectory } from './sys/slub.js'
+import { storeDirectory } from './sys/vstore.js'
+import { deviceDirectory, deviceFile, zramControl } from './sys/zram.js'
+import { renderClasses } from './sys/zsmalloc.js'
+import type { System } from './system.js'
+import { lines } from '../text/format.js'
+import { renderMapSvg } from './views/map-svg.js'
+import { renderMap } from './views/map.js'
+import { renderWhere } from './views/where.js'
+
+export function buildTree(system: System): Directory {
+  const { machine, formats } = system
+  const view = (render: (subject: typeof machine) => string): TextFile =>
+    textFile(() => render(machine))
+  const later = (node: Node): Node | undefined => (formats.hasLaterFiles ? node : undefined)
+  const controls = Object.entries(CONTROLS).map(([name, declared]) => [
+    name,
+    controlFile(system, name, declared),
+  ])
+
+  return directory({
+    dev: directoryOf(machine.zram.devices, deviceFile),
+    proc: directory({
+      buddyinfo: view(renderBuddyinfo),
+      meminfo: view(() => renderMeminfo(machine, formats.meminfo)),
+      pagetypeinfo: later(view(renderPagetypeinfo)),
+      slabinfo: textFile(
+        () => renderSlabinfo(machine),
+        (line) => tuneCache(system, line),
+      ),
+      swaps: view(() => renderSwaps(machine, formats.hasLaterFiles)),
+      sys: directory({ vm: sysctlDirectory(machine, formats.sysctl) }),
+      version: view(renderVersion),
+      vmallocinfo: later(view(renderVmallocinfo)),
+      vmstat: view(() => renderVmstat(machine, formats.vmstat)),
+      zoneinfo: view(formats.zoneinfo),
+    }),
+    sys: directory({
+      block: directoryOf(machine.zram.devices, (device) =>
+        deviceDirectory(machine, device, formats.zram),
+      ),
+      class: directory({ 'zram-control': zramControl(machine) }),
+      devices: directory({ system: directory({ node: nodesDirectory(machine, formats.meminfo) }) }),
+      kernel: directory({
+        debug: directory({
+          extfrag: later(
+            directory({
+              extfrag_index: view(renderExtfragIndex),
+              unusable_index: view(renderUnusableIndex),
+            }),
+          ),
+          kmemfs: directory({
+            ...Object.fromEntries(controls),
+            allocations: directoryOf(system.groups.byName, listing),
+            // `ls -l` must not walk the whole machine, so the length is that of the usual answer.
+            check: {
+              ...textFile(() => lines(machine.check()) || 'ok\n'),
+              size: () => 'ok\n'.length,
+            },
+            log: textFile(() => system.log.render()),
+            map: view(renderMap),
+            'map.svg': view(renderMapSvg),
+            where: view(renderWhere),
+          }),
+          osv: directoryOf(machine.osv.guests, guestDirectory),
+          vstore: directoryOf(machine.vstores.stores, (store) =>
+            storeDirectory(store, system.shelves.of(store)),
+          ),
+          zsmalloc: directoryOf(machine.zsmalloc.pools, (pool) =>
+            directory({ classes: textFile(() => renderClasses(pool, formats.fullnessColumns)) }),
+          ),
+        }),
+        slab: formats.hasSlabDirectory ? slubCachesDirectory(machine.slab) : undefined,
+      }),
+    }),
+  })
+}

@@ -1,0 +1,137 @@
+/** The `page` file: one page's descriptor, with the fields of the textbook's `struct page`. */
+import type { Machine } from '../../mm/machine.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { isInRanges, NONE, PAGE_SIZE, type Pfn } from '../../mm/memory/units.js'
+import { ungrouped } from '../../mm/page/grouping.js'
+import type { Zone } from '../../mm/page/zone.js'
+import { MIGRATE_TYPE_NAMES } from '../proc/free-lists.js'
+import { keyValues } from '../../text/format.js'
+import { OWNER_NAMES } from './owners.js'
+
+const LRU_NAMES = ['inactive_anon', 'active_anon', 'inactive_file', 'active_file']
+
+/** `_mapcount` starts at -1, so one mapping makes it 0. */
+interface Fields {
+  flags: string[]
+  _count: number
+  _mapcount: number
+  private: number | string
+  mapping: string
+  index: number
+  lru: string
+}
+
+export function renderPage(machine: Machine, pfn: Pfn): string {
+  const { memory } = machine
+  const { memMap } = memory
+  const zone = memory.populated.find(({ layout }) => isInRanges(pfn, layout.present))
+  const place = { pfn, phys: `0x${(pfn * PAGE_SIZE).toString(16)}` }
+  if (zone === undefined)
+    return keyValues({ ...place, owner: 'none: no memory is at this address' })
+
+  const head = isInRanges(pfn, zone.layout.managed) ? memMap.headOf(pfn) : NONE
+  const fields: Fields = {
+    flags: [],
+    _count: 1,
+    _mapcount: -1,
+    private: 0,
+    mapping: 'NULL',
+    index: 0,
+    lru: 'none',
+  }
+  if (head === NONE) fields.flags = ['reserved']
+  else if (head === pfn) Object.assign(fields, ownersFields(machine, zone, pfn))
+  else
+    Object.assign(fields, { _count: 0, flags: memMap.owner(head) === Owner.Slab ? ['slab'] : [] })
+
+  return keyValues({
+    ...place,
+    node: zone.node,
+    zone: zone.name,
+    ...(memory.grouping !== ungrouped && {
+      migratetype: MIGRATE_TYPE_NAMES[zone.blocks.typeOf(pfn)],
+    }),
+    owner: OWNER_NAMES[head === NONE ? Owner.None : memMap.owner(head)],
+    ...(head !== NONE && { head, order: memMap.order(head) }),
+    ...fields,
+    flags: fields.flags.join('|') || '0',
+  })
+}
+
+/** What the owner of the block at `pfn` keeps in its first page's descriptor. */
+function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
+  const { memMap } = zone
+  const [owner, id, index] = [memMap.owner(pfn), memMap.mapping(pfn), memMap.index(pfn)]
+  // Whichever list a page is on, its links are the same two words.
+  const on = (list: string): string =>
+    `${list} prev=${link(zone.lru.previous(pfn))} next=${link(zone.lru.next(pfn))}`
+  const onLru = (): Partial<Fields> => {
+    const list = LRU_NAMES[memMap.list(pfn)]
+    const states = [
+      memMap.isReferenced(pfn) && 'referenced',
+      'uptodate',
+      'lru',
+      list.startsWith('active') && 'active',
+    ]
+    return { index, flags: states.filter((state) => state !== false), lru: on(list) }
+  }
+
+  switch (owner) {
+    case Owner.Buddy:
+      return {
+        flags: ['buddy'],
+        _count: 0,
+        private: memMap.order(pfn),
+        lru: on(`free_area[${memMap.order(pfn)}]`),
+      }
+    case Owner.PerCpu:
+      return { _count: 0, lru: 'pcp' }
+    case Owner.Slab: {
+      const cache = machine.slab.cacheWithId(id)
+      return {
+        flags: ['slab'],
+        mapping: `cache:${cache.name}`,
+        lru: `slab:${cache.placeOf(index)}`,
+      }
+    }
+    case Owner.Vmalloc:
+      return { mapping: `vmalloc:${machine.vmalloc.areas.get(id).caller}`, index }
+    case Owner.Anonymous:
+      return {
+        ...onLru(),
+        _mapcount: 0,
+        mapping: `anon_vma:${machine.processes.all.get(id).request.name} pid=${id}`,
+      }
+    case Owner.PageCache:
+    case Owner.Buffers: {
+      // The cache holds one reference, each mapping another, and so does a buffer head.
+      const { name, mappers } = machine.pageCache.files.get(id)
+      const hasBuffer = memMap.private(pfn) !== NONE
+      const counts = { _count: 1 + mappers + Number(hasBuffer), _mapcount: mappers - 1 }
+      return {
+        ...onLru(),
+        ...counts,
+        mapping: `file:${name} inode=${id}`,
+        private: hasBuffer ? 'buffer_head' : 0,
+      }
+    }
+    case Owner.Zsmalloc: {
+      const user = machine.zsmalloc.userOf(pfn)
+      const mapping = `pool:${user?.pool.name} class=${user?.sizeClass.shape.index}`
+      return { flags: ['private'], mapping, index, private: link(memMap.private(pfn)) }
+    }
+    case Owner.Vstore:
+      return {
+        mapping: `vstore:${machine.vstores.byId.get(id).name}`,
+        index,
+        private: memMap.private(pfn),
+        lru: on('freelist'),
+      }
+    default:
+      return {}
+  }
+}
+
+function link(pfn: Pfn): string {
+  return pfn === NONE ? 'none' : String(pfn)
+}
