@@ -15,7 +15,7 @@ import {
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { setTimeout } from 'node:timers/promises'
-import { Xorshift } from '../../dist/mm/xorshift.js'
+import { Xorshift } from '../../dist/mm/support/xorshift.js'
 import { call, CTL, MAIN } from '../bench/measure.js'
 
 const kills = Number(process.argv[2] ?? 50)

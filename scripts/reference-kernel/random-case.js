@@ -2,7 +2,7 @@
 // Prints a random conformance case. usage: random-case.js SEED
 //
 // The real kernel lives in zone Normal, so a case allocates from DMA and DMA32 and looks only there.
-import { Xorshift } from '../../dist/mm/xorshift.js'
+import { Xorshift } from '../../dist/mm/support/xorshift.js'
 
 const seed = Number(process.argv[2])
 if (!Number.isInteger(seed) || seed < 1) {

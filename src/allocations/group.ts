@@ -1,6 +1,6 @@
 /** The live items under one NAME, oldest first. An item is two integers, not an object. */
-import { withRoom } from '../mm/memory/record-table.js'
-import { Xorshift } from '../mm/xorshift.js'
+import { withRoom } from '../mm/support/record-table.js'
+import { Xorshift } from '../mm/support/xorshift.js'
 
 /** Knows what an item's two integers mean: a cache, a pool, the page allocator. */
 export interface Holder {

@@ -1,7 +1,7 @@
 /** How each kind of item is freed and shown. A holder is made once for each cache, pool and so on. */
 import type { Machine } from '../mm/machine.js'
 import { Owner } from '../mm/memory/owner.js'
-import { Registry } from '../mm/memory/registry.js'
+import { Registry } from '../mm/support/registry.js'
 import { PAGE_SIZE } from '../mm/memory/units.js'
 import type { Guest } from '../mm/osv/guest.js'
 import { GRAIN_BYTES } from '../mm/osv/pools.js'

@@ -16,7 +16,7 @@ import {
   TOP_ORDER,
 } from '../mm/memory/units.js'
 import { Gfp, MigrateType } from '../mm/page/gfp.js'
-import { ungrouped } from '../mm/page/grouping.js'
+import { ungrouped } from '../mm/page/migrate-fallback.js'
 import { blockStart } from '../mm/page/page-blocks.js'
 import { type Zone, ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
 import { CacheFlag } from '../mm/slab/cache.js'

@@ -2,7 +2,7 @@
 import type { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { Gfp } from '../mm/page/gfp.js'
-import type { Process } from '../mm/reclaim/processes.js'
+import type { Process } from '../mm/users/processes.js'
 import { type Change, FileSystem } from '../vfs/file-system.js'
 import type { Control } from './control/control.js'
 import { FORMATS, type Formats } from './formats.js'

@@ -2,7 +2,7 @@ import assert from 'node:assert'
 import fc from 'fast-check'
 import t from 'tap'
 import { GFP_KERNEL } from '../../dist/mm/page/gfp.js'
-import { Xorshift } from '../../dist/mm/xorshift.js'
+import { Xorshift } from '../../dist/mm/support/xorshift.js'
 import { start } from '../support/machines.js'
 import { between, holds, oneOf, randomBytes, sequenceOf } from '../support/random.js'
 

@@ -1,6 +1,6 @@
 // Seeded property tests, and made-up data.
 import fc from 'fast-check'
-import { Xorshift } from '../../dist/mm/xorshift.js'
+import { Xorshift } from '../../dist/mm/support/xorshift.js'
 
 /** KMEMFS_SEED and KMEMFS_RUNS try other cases, or more of them. */
 export function holds(t, message, runs, ...arbitrariesAndPredicate) {

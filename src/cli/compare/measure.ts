@@ -2,7 +2,7 @@
 import { createReadStream, statSync } from 'node:fs'
 import { humanSize } from '../../text/format.js'
 import { attempt, Failure, reasonOf } from '../../host/failure.js'
-import { withRoom } from '../../mm/memory/record-table.js'
+import { withRoom } from '../../mm/support/record-table.js'
 import { GIB, MIB, PAGE_SIZE } from '../../mm/memory/units.js'
 import type { Compressor } from '../../mm/zram/compressor.js'
 import { isSameFilled } from '../../mm/zram/disk.js'

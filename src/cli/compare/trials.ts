@@ -7,7 +7,7 @@ import { Owner } from '../../mm/memory/owner.js'
 import { GIB, NONE, PAGE_SIZE } from '../../mm/memory/units.js'
 import { Guest } from '../../mm/osv/guest.js'
 import { GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
-import { Xorshift } from '../../mm/xorshift.js'
+import { Xorshift } from '../../mm/support/xorshift.js'
 
 export interface Terms {
   readonly kernel: Kernel

@@ -1,7 +1,7 @@
 /** A kernel is a choice of policies. The allocators use these, and never ask for a version. */
 import type { GfpDialect } from '../page/gfp.js'
 import type { PagePolicy } from '../page/zoned-memory.js'
-import type { ObjectSpecs } from '../reclaim/kernel-objects.js'
+import type { ObjectSpecs } from '../users/kernel-objects.js'
 import type { SlabPolicy } from '../slab/slab-allocator.js'
 import type { ZsmallocPolicy } from '../zsmalloc/zsmalloc.js'
 import type { Architecture } from './architectures.js'

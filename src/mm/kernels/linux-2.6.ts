@@ -9,7 +9,7 @@ import {
   GFP_NOWAIT,
   GFP_USER,
 } from '../page/gfp.js'
-import { ungrouped } from '../page/grouping.js'
+import { ungrouped } from '../page/migrate-fallback.js'
 import { HotColdPageset } from '../page/hot-cold-pageset.js'
 import { proportionalMarks } from '../page/watermark-rules.js'
 import { CacheFlag, type CacheSpec } from '../slab/cache.js'

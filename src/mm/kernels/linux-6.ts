@@ -9,7 +9,7 @@ import {
   GFP_NOIO,
   GFP_USER,
 } from '../page/gfp.js'
-import type { ObjectKind, ObjectSpecs } from '../reclaim/kernel-objects.js'
+import type { ObjectKind, ObjectSpecs } from '../users/kernel-objects.js'
 import { CacheFlag, type CacheSpec } from '../slab/cache.js'
 
 const BITS = {

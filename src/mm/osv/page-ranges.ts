@@ -3,8 +3,8 @@
  * of 2^k pages or more, and the last bin all that are larger still. Neighbours merge at once.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
-import { FIRST_FIELD, RecordTable } from '../memory/record-table.js'
+import { Lists } from '../support/lists.js'
+import { FIRST_FIELD, RecordTable } from '../support/record-table.js'
 import { log2, log2Up, NONE } from '../memory/units.js'
 
 export const HUGE_BIN = 16

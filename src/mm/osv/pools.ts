@@ -6,8 +6,8 @@
  * Only that CPU touches the page. Another CPU's free waits in a sink for the owner's collector.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
-import { FIRST_FIELD, RecordTable, withRoom } from '../memory/record-table.js'
+import { Lists } from '../support/lists.js'
+import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
 import { arrayOf, divide, log2, NONE, PAGE_SIZE, sum } from '../memory/units.js'
 import type { L1 } from './page-caches.js'
 

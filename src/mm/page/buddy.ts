@@ -6,7 +6,7 @@
  */
 import type { Findings } from '../errors.js'
 import type { Contents } from '../memory/contents.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import { type MemMap, State, stateOf, Word } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
 import { log2, NONE, ORDERS, type Pfn, TOP_ORDER } from '../memory/units.js'

@@ -4,7 +4,7 @@
  */
 import { alignUp, BLOCK_PAGES, divide, NONE, type Pfn, TOP_ORDER } from '../memory/units.js'
 import { MigrateType, Pass } from './gfp.js'
-import { ByMobility } from './grouping.js'
+import { ByMobility } from './migrate-fallback.js'
 import type { Zone } from './zone.js'
 
 export class ClaimBlocks extends ByMobility {

@@ -1,7 +1,7 @@
 /** Linux 2.6's per-CPU lists of single pages: a hot one, likely in the CPU's cache, and a cold one. */
 import { clamp, divide, type Pfn } from '../memory/units.js'
 import { Gfp, MigrateType } from './gfp.js'
-import type { Grouping } from './grouping.js'
+import type { Grouping } from './migrate-fallback.js'
 import { Pageset, type PagesetFigures } from './pageset.js'
 import type { Zone } from './zone.js'
 

@@ -5,7 +5,7 @@
  */
 import { BLOCK_PAGES, divide, NONE, type Pfn, TOP_ORDER } from '../memory/units.js'
 import { MigrateType } from './gfp.js'
-import { ByMobility } from './grouping.js'
+import { ByMobility } from './migrate-fallback.js'
 import type { Zone } from './zone.js'
 
 export class StealPages extends ByMobility {

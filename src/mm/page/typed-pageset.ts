@@ -1,7 +1,7 @@
 /** Today's per-CPU lists: one for each order up to 3 and each migrate type, under a joint limit. */
 import { COSTLY_ORDER, divide, log2, type Pfn } from '../memory/units.js'
 import { MigrateType } from './gfp.js'
-import type { Grouping } from './grouping.js'
+import type { Grouping } from './migrate-fallback.js'
 import { Pageset, type PagesetFigures } from './pageset.js'
 import type { Zone } from './zone.js'
 

@@ -1,7 +1,7 @@
 /** A zone: the pages of one node that suit the same requests, with the lists that hold them. */
 import type { Findings } from '../errors.js'
 import type { Contents } from '../memory/contents.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner, OWNERS } from '../memory/owner.js'
 import {

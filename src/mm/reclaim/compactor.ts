@@ -6,11 +6,11 @@
 import { Owner } from '../memory/owner.js'
 import { BLOCK_PAGES, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
 import { MigrateType } from '../page/gfp.js'
-import { isMovable } from '../page/grouping.js'
+import { isMovable } from '../page/migrate-fallback.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { blockStart } from '../page/page-blocks.js'
 import type { Zone } from '../page/zone.js'
-import type { VmEvents } from './events.js'
+import type { VmEvents } from '../page/vm-events.js'
 import type { Consumers } from './reclaimer.js'
 
 interface Scanners {

@@ -6,7 +6,7 @@ import type { Findings } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { NONE, type Pfn } from '../memory/units.js'
 import { Lru, type Zone } from '../page/zone.js'
-import type { VmEvents } from './events.js'
+import type { VmEvents } from '../page/vm-events.js'
 
 /** A pair of lists, named by its inactive one. The active one is the next. */
 export type LruPair = Lru.InactiveAnon | Lru.InactiveFile

@@ -9,8 +9,8 @@ import type { PageAllocator, Shortage } from '../page/page-allocator.js'
 import { judge, type Verdict } from '../page/verdict.js'
 import { type Zone, ZoneIndex } from '../page/zone.js'
 import { Compactor } from './compactor.js'
-import type { VmEvents } from './events.js'
-import type { Process } from './processes.js'
+import type { VmEvents } from '../page/vm-events.js'
+import type { Process } from '../users/processes.js'
 import { type Consumers, Reclaimer } from './reclaimer.js'
 
 /** Reclaim frees at least this many pages at a time (`SWAP_CLUSTER_MAX`). */

@@ -4,12 +4,12 @@ import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { Lru, type Zone } from '../page/zone.js'
 import type { Zsmalloc } from '../zsmalloc/zsmalloc.js'
-import type { VmEvents } from './events.js'
-import { FILE_OBJECTS, type KernelObjects } from './kernel-objects.js'
+import type { VmEvents } from '../page/vm-events.js'
+import { FILE_OBJECTS, type KernelObjects } from '../users/kernel-objects.js'
 import { coldestPage, type LruPair, pagesOnPair } from './lru.js'
-import type { PageCache } from './page-cache.js'
-import type { Processes } from './processes.js'
-import type { Swap } from './swap.js'
+import type { PageCache } from '../users/page-cache.js'
+import type { Processes } from '../users/processes.js'
+import type { Swap } from '../users/swap.js'
 
 /** `swappiness` is anonymous memory's weight out of this; file pages have the rest. */
 const FULL_WEIGHT = 200

@@ -1,5 +1,5 @@
 /** SLAB's `array_cache`: a small stack of free objects. The newest, still warm, is used first. */
-import { withRoom } from '../memory/record-table.js'
+import { withRoom } from '../support/record-table.js'
 import type { ObjectRef } from './slab-table.js'
 
 export class ObjectArray {

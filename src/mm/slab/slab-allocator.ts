@@ -1,7 +1,7 @@
 /** The machine's caches: making and destroying them, and the general ones that boot makes. */
 import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { Registry } from '../memory/registry.js'
+import { Registry } from '../support/registry.js'
 import { NONE, sum } from '../memory/units.js'
 import { Gfp, GFP_KERNEL } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'

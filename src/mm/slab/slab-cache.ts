@@ -6,7 +6,7 @@
  * Objects move between the stages in batches, and go back the same way.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import { arrayOf, NONE, PAGE_SIZE, sum } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'

@@ -6,7 +6,7 @@
  *
  * An object is named by a number: its slab's id, shifted left, plus its index in the slab.
  */
-import { FIRST_FIELD, RecordTable, withRoom } from '../memory/record-table.js'
+import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
 import { log2Up, NONE, type Pfn } from '../memory/units.js'
 
 export type ObjectRef = number

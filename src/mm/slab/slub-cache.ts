@@ -7,7 +7,7 @@
  * Full slabs are on no list. The first free into one puts it on the freeing CPU's partial list.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import { arrayOf, divide, NONE, orderFor, PAGE_SIZE, sum } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'

@@ -4,7 +4,7 @@
  * The tree is a treap: pseudo-random priorities keep it balanced.
  */
 import { NONE } from '../memory/units.js'
-import { Xorshift } from '../xorshift.js'
+import { Xorshift } from '../support/xorshift.js'
 
 interface Gap {
   readonly start: number

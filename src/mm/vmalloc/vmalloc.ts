@@ -1,7 +1,7 @@
 /** vmalloc: single pages from anywhere, made contiguous by the kernel's page tables. */
 import { type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { Registry } from '../memory/registry.js'
+import { Registry } from '../support/registry.js'
 import { KIB_PER_PAGE, NONE, PAGE_SIZE, pagesFor, type Pfn, sum } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'

@@ -6,7 +6,7 @@
  * its place on one of the lists that sort pages by free bytes.
  */
 import { type Findings, KernelError } from '../errors.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import { Owner } from '../memory/owner.js'
 import { alignUp, arrayOf, log2, MIB, NONE, PAGE_SIZE, type Pfn, sum } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'

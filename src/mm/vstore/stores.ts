@@ -1,7 +1,7 @@
 /** The machine's VStores. */
 import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { Registry } from '../memory/registry.js'
+import { Registry } from '../support/registry.js'
 import { sum } from '../memory/units.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { LongBits } from './chunk.js'

@@ -4,7 +4,7 @@
  */
 import { type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { withRoom } from '../memory/record-table.js'
+import { withRoom } from '../support/record-table.js'
 import { forEachPiece, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'

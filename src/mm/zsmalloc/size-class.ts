@@ -8,10 +8,10 @@
  * A location is a zspage's id, shifted left, plus an object's index in it.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../memory/lists.js'
+import { Lists } from '../support/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { FIRST_FIELD, RecordTable, withRoom } from '../memory/record-table.js'
+import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
 import { divide, log2Up, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
 import type { Fullness } from './fullness.js'
 import { type ClassShape, HANDLE_BYTES } from './geometry.js'

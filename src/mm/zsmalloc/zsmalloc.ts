@@ -1,7 +1,7 @@
 /** The machine's zsmalloc pools. */
 import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { Registry } from '../memory/registry.js'
+import { Registry } from '../support/registry.js'
 import { type Pfn, sum } from '../memory/units.js'
 import type { KmemCache } from '../slab/cache.js'
 import type { SlabAllocator } from '../slab/slab-allocator.js'

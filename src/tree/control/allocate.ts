@@ -2,7 +2,7 @@
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
 import { NONE, PAGE_SIZE, sum } from '../../mm/memory/units.js'
-import { Xorshift } from '../../mm/xorshift.js'
+import { Xorshift } from '../../mm/support/xorshift.js'
 import type { Group, Holder } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
 import type { Range } from '../../text/values.js'

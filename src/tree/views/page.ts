@@ -2,7 +2,7 @@
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
 import { isInRanges, NONE, PAGE_SIZE, type Pfn } from '../../mm/memory/units.js'
-import { ungrouped } from '../../mm/page/grouping.js'
+import { ungrouped } from '../../mm/page/migrate-fallback.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { MIGRATE_TYPE_NAMES } from '../proc/free-lists.js'
 import { keyValues } from '../../text/format.js'

@@ -1,6 +1,6 @@
 /** Fixed-size records of integers in one typed array, for things too many to be objects. */
-import { Link } from './mem-map.js'
-import { NONE } from './units.js'
+import { Link } from '../memory/mem-map.js'
+import { NONE } from '../memory/units.js'
 
 /** Fields 0 and 1 of each record are its list links; a table's own fields start here. */
 export const FIRST_FIELD = 2

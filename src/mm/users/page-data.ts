@@ -1,6 +1,6 @@
 /** What a process has written in its pages. A page's bytes follow from a seed, so they need no room. */
 import { PAGE_SIZE } from '../memory/units.js'
-import { Xorshift } from '../xorshift.js'
+import { Xorshift } from '../support/xorshift.js'
 
 export const DATA_KINDS = ['zero', 'text', 'mixed', 'random'] as const
 

@@ -1,8 +1,8 @@
 /** Doubly linked lists whose links live in the members' own records, like `struct list_head`. */
 import type { Findings } from '../errors.js'
-import { type MemMap, Link } from './mem-map.js'
+import { type MemMap, Link } from '../memory/mem-map.js'
 import type { RecordTable } from './record-table.js'
-import { NONE } from './units.js'
+import { NONE } from '../memory/units.js'
 
 /** A list's head. */
 const enum Head {

@@ -1,16 +1,16 @@
 /** The page cache: files whose pages are in memory for as long as nothing needs the room. */
 import type { Findings } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { Registry } from '../memory/registry.js'
+import { Registry } from '../support/registry.js'
 import { NONE, type Pfn, sum } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { Lru } from '../page/zone.js'
 import type { ObjectRef } from '../slab/slab-table.js'
-import type { VmEvents } from './events.js'
+import type { VmEvents } from '../page/vm-events.js'
 import type { KernelObjects } from './kernel-objects.js'
-import { addToLru, markAccessed, removeFromLru } from './lru.js'
-import { Queue } from './queue.js'
+import { addToLru, markAccessed, removeFromLru } from '../reclaim/lru.js'
+import { Queue } from '../support/queue.js'
 
 export class CachedFile {
   /** By offset: the page, or NONE if it is not in memory. */
