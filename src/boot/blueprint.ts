@@ -2,9 +2,9 @@
  * A blueprint says all there is to say about a machine at boot, whether it came from options, a
  * machine file or a capture. A journal stores it, so its JSON form is a format that must last.
  */
+import type { Likeness } from '../capture/likeness.js'
 import type { Hardware } from '../mm/hardware.js'
 import type { KernelName } from '../mm/kernels/kernel.js'
-import type { Geometry } from '../mm/slab/cache.js'
 
 export interface Blueprint {
   readonly kernel: KernelName
@@ -13,32 +13,4 @@ export interface Blueprint {
   readonly sysctl: Readonly<Record<string, string>>
   /** The state of another machine, to start from instead of empty memory. */
   readonly likeness?: Likeness
-}
-
-export interface Likeness {
-  /** One for each zone of the hardware, in the same order. */
-  readonly zones: readonly ZoneLikeness[]
-  /** Oldest first. */
-  readonly caches: readonly CacheLikeness[]
-  readonly filePages: number
-  readonly bufferPages: number
-  readonly anonPages: number
-}
-
-export interface ZoneLikeness {
-  /** The page block from which the free blocks are laid out. */
-  readonly patternPfn: number
-  /** By migrate type, then by order. */
-  readonly freeBlocks: readonly (readonly number[])[]
-  readonly watermarks?: readonly [min: number, low: number, high: number, boost: number]
-  readonly lowmemReserve?: readonly number[]
-}
-
-export interface CacheLikeness extends Geometry {
-  readonly name: string
-  readonly activeObjects: number
-  readonly totalObjects: number
-  readonly activeSlabs: number
-  readonly totalSlabs: number
-  readonly tunables: readonly [limit: number, batchCount: number, sharedFactor: number]
 }

@@ -1,14 +1,11 @@
 /** Running scenarios: lines that each change the tree, after an optional `machine` line. */
 import { KernelError } from '../mm/errors.js'
-import { PAGE_SIZE } from '../mm/memory/units.js'
-import type { Change, FileSystem } from '../vfs/file-system.js'
-import { withoutComment } from '../vfs/line-assembler.js'
-import type { Node } from '../vfs/nodes.js'
-import { CONTROL_DIRECTORY, parseChange, pathOf } from '../text/change-lines.js'
+import { quoted } from '../text/format.js'
+import { type MachineLine, parseMachineLine } from '../text/shape.js'
 import { firstWord, invalid } from '../text/values.js'
+import { isMachineLine, runLine } from '../tree/script.js'
 import type { System } from '../tree/system.js'
-import { quoted, suggestion } from '../text/format.js'
-import { type MachineLine, parseMachineLine, type Shape } from '../text/shape.js'
+import { withoutComment } from '../vfs/line-assembler.js'
 
 export interface Scenario {
   /** What messages call it. */
@@ -16,8 +13,6 @@ export interface Scenario {
   /** Each call starts again from the first line. */
   lines(): Iterable<string>
 }
-
-const SCRIPT = `${CONTROL_DIRECTORY}script`
 
 /** What a scenario's first line says of the machine, if it says anything. */
 export function machineLineOf(scenario: Scenario): MachineLine {
@@ -39,28 +34,6 @@ export function runScenario(system: System, scenario: Scenario): void {
   })
 }
 
-/** A line written to `script`. The machine is running, so a `machine` line can only describe it. */
-export function runScriptLine({ files, machine }: System, line: string): void {
-  if (!isMachineLine(line)) return runLine(files, line, true)
-  const { memory, kernel } = machine
-  const memoryBytes = memory.presentPages * PAGE_SIZE
-  const actual: Shape = {
-    kernel: kernel.name,
-    memoryBytes,
-    cpus: memory.cpus,
-    nodes: memory.nodes.length,
-  }
-  const wanted = Object.entries(parseMachineLine(firstWord(line)[1]).shape)
-  if (wanted.every(([key, value]) => actual[key as keyof Shape] === value)) return
-  throw invalid(
-    'this is another machine than the running one; boot it with --scenario, or leave the line out',
-  )
-}
-
-function isMachineLine(line: string): boolean {
-  return /^machine(\s|$)/i.test(line)
-}
-
 /** Visits the lines that say something, while `visit` returns true. A refusal gets the line's number. */
 function forEachLine(scenario: Scenario, visit: (line: string) => boolean): void {
   let number = 0
@@ -74,55 +47,5 @@ function forEachLine(scenario: Scenario, visit: (line: string) => boolean): void
         error.message = `${scenario.name}:${number}: ${quoted(line)}: ${error.message}`
       throw error
     }
-  }
-}
-
-function runLine(files: FileSystem, line: string, isInScript: boolean): void {
-  const mayFail = line.startsWith('-')
-  const [target, details] = firstWord(mayFail ? line.slice(1).trimStart() : line)
-  try {
-    const path = pathOf(target)
-    const node = nodeAt(files, path)
-    if (isInScript && node === files.resolve(SCRIPT))
-      throw invalid('script cannot run script; name the file itself')
-    if (node === undefined && !target.includes('/') && !mayFail) {
-      const remedy = suggestion(
-        target,
-        files.list(CONTROL_DIRECTORY),
-        'start the line with a control file or a path',
-      )
-      throw new KernelError('ENOENT', `there is no control file ${quoted(target)}; ${remedy}`)
-    }
-    const change = parseChange(path, details, node)
-    // As with `>`, writing makes a file that is not there.
-    if (node === undefined && change.kind === 'write' && !mayFail) files.create(path)
-    apply(files, change)
-  } catch (error) {
-    if (!mayFail || !(error instanceof KernelError)) throw error
-  }
-}
-
-function nodeAt(files: FileSystem, path: string): Node | undefined {
-  try {
-    return files.resolve(path)
-  } catch {
-    return undefined
-  }
-}
-
-function apply(files: FileSystem, change: Change): void {
-  const { path } = change
-  switch (change.kind) {
-    case 'line':
-      return files.writeLine(path, change.line)
-    case 'write':
-      return void files.writeAt(path, change.bytes, change.offset)
-    case 'read':
-      if (files.resolve(path).kind === 'text') return void files.readFile(path)
-      return void files.readAt(path, new Uint8Array(change.length), change.offset)
-    case 'truncate':
-      return files.truncate(path, change.size)
-    default:
-      return files[change.kind](path)
   }
 }

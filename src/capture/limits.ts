@@ -3,7 +3,7 @@ import { KernelError } from '../mm/errors.js'
 import { x86_64 } from '../mm/kernels/architectures.js'
 import { MAX_SPLIT_BLOCKS } from '../mm/memory/mem-map.js'
 import { BLOCK_PAGES, PAGE_SIZE, sum, TOP_ORDER } from '../mm/memory/units.js'
-import type { CacheLikeness, ZoneLikeness } from '../boot/blueprint.js'
+import type { CacheLikeness, ZoneLikeness } from './likeness.js'
 import { pageBlocksOf, slabPagesOf } from './sizing.js'
 
 /** The page cache and anonymous memory are rebuilt page by page up to this: 64 GiB. */

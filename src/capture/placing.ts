@@ -8,7 +8,7 @@ import { alignUp, BLOCK_PAGES, type Pfn, type PfnRange, sum } from '../mm/memory
 import { layOut, pageBlocksFor } from '../mm/page/free-pattern.js'
 import { blockStart } from '../mm/page/page-blocks.js'
 import { ZoneIndex, type ZoneLayout } from '../mm/page/zone.js'
-import type { ZoneLikeness } from '../boot/blueprint.js'
+import type { ZoneLikeness } from './likeness.js'
 import { pageBlocksOf, type SizedZone } from './sizing.js'
 
 export interface PlacedZone extends ZoneLayout {

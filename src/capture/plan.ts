@@ -12,7 +12,7 @@ import {
   sum,
 } from '../mm/memory/units.js'
 import { ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
-import type { Blueprint, Likeness, ZoneLikeness } from '../boot/blueprint.js'
+import type { CapturedMachine, Likeness, ZoneLikeness } from './likeness.js'
 import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
 import { FORMATS } from '../tree/formats.js'
 import { INT_MAX, takesValue } from '../tree/proc/sysctl.js'
@@ -30,7 +30,7 @@ import {
   titleOf,
 } from './sizing.js'
 
-export function planLikeness(capture: Capture, shape: Shape): Blueprint {
+export function planLikeness(capture: Capture, shape: Shape): CapturedMachine {
   const { notes } = capture
   const [nearest, reason] = capture.nearestKernel()
   const kernel = shape.kernel ?? nearest

@@ -14,7 +14,7 @@ import {
 import { pageBlocksFor } from '../mm/page/free-pattern.js'
 import { MIGRATE_TYPES, MigrateType } from '../mm/page/gfp.js'
 import { ZoneIndex } from '../mm/page/zone.js'
-import type { Likeness } from '../boot/blueprint.js'
+import type { Likeness } from './likeness.js'
 import { DEFAULT_MEMORY_BYTES } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import { humanSize } from '../text/format.js'

@@ -1,6 +1,6 @@
 /** What `slabinfo` says about caches. */
 import { isPowerOfTwo, log2, PAGE_SIZE, TOP_ORDER } from '../mm/memory/units.js'
-import type { CacheLikeness } from '../boot/blueprint.js'
+import type { CacheLikeness } from './likeness.js'
 import { printable } from '../text/format.js'
 import { assertFound, linesOf, numbersIn, type Source, unusable } from './source.js'
 

@@ -7,5 +7,5 @@ import { bootFrom, type BootOptions } from './boot.js'
 export async function explain(words: string[], options: BootOptions): Promise<void> {
   const system = await bootFrom(options)
   asCalled(() => CONTROLS.explain.run(system, words.join(' ')))
-  process.stdout.write(system.questions.get(CONTROLS.explain)?.() ?? '')
+  process.stdout.write(system.questions.get('explain')?.() ?? '')
 }

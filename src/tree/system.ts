@@ -4,7 +4,8 @@ import type { Machine } from '../mm/machine.js'
 import { Gfp } from '../mm/page/gfp.js'
 import type { Process } from '../mm/users/processes.js'
 import { type Change, FileSystem } from '../vfs/file-system.js'
-import type { Control } from './control/control.js'
+import type { Environment } from './control/environment.js'
+import { runScriptLine } from './script.js'
 import { FORMATS, type Formats } from './formats.js'
 import { Groups } from '../allocations/groups.js'
 import { Holders } from '../allocations/holders.js'
@@ -17,24 +18,26 @@ import { kib, quoted } from '../text/format.js'
 import { buildTree } from './tree.js'
 import { reasonFor } from './views/explain.js'
 
-export class System {
+export class System implements Environment {
   readonly formats: Formats
   readonly groups = new Groups()
   readonly holders: Holders
   readonly shelves = new Shelves()
   readonly log = new Log()
-  /** For each control file that answers questions, how to answer the last one asked. */
-  readonly questions = new Map<Control, () => string | undefined>()
+  readonly questions = new Map<string, () => string | undefined>()
   readonly files: FileSystem
-  /** The name of the process that the OOM killer last ended. */
   lastVictim: string | undefined
 
   constructor(readonly machine: Machine) {
     this.formats = FORMATS[machine.kernel.name]
     this.holders = new Holders(machine)
-    this.files = new FileSystem(buildTree(this))
+    this.files = new FileSystem(buildTree(this, this.formats))
     this.files.observe({ refused: (change, error) => this.logRefusal(change, error) })
     machine.pressure.onKill = (victim, gfp, order) => this.noteKill(victim, gfp, order)
+  }
+
+  runScriptLine(line: string): void {
+    runScriptLine(this.files, this.machine, line)
   }
 
   /** If the page allocator has just failed, logs the kernel's report and adds why to `error`. */

@@ -28,20 +28,21 @@ import { slubCachesDirectory } from './sys/slub.js'
 import { storeDirectory } from './sys/vstore.js'
 import { deviceDirectory, deviceFile, zramControl } from './sys/zram.js'
 import { renderClasses } from './sys/zsmalloc.js'
-import type { System } from './system.js'
+import type { Environment } from './control/environment.js'
+import type { Formats } from './formats.js'
 import { lines } from '../text/format.js'
 import { renderMapSvg } from './views/map-svg.js'
 import { renderMap } from './views/map.js'
 import { renderWhere } from './views/where.js'
 
-export function buildTree(system: System): Directory {
-  const { machine, formats } = system
+export function buildTree(env: Environment, formats: Formats): Directory {
+  const { machine } = env
   const view = (render: (subject: typeof machine) => string): TextFile =>
     textFile(() => render(machine))
   const later = (node: Node): Node | undefined => (formats.hasLaterFiles ? node : undefined)
   const controls = Object.entries(CONTROLS).map(([name, declared]) => [
     name,
-    controlFile(system, name, declared),
+    controlFile(env, name, declared),
   ])
 
   return directory({
@@ -52,7 +53,7 @@ export function buildTree(system: System): Directory {
       pagetypeinfo: later(view(renderPagetypeinfo)),
       slabinfo: textFile(
         () => renderSlabinfo(machine),
-        (line) => tuneCache(system, line),
+        (line) => tuneCache(env, line),
       ),
       swaps: view(() => renderSwaps(machine, formats.hasLaterFiles)),
       sys: directory({ vm: sysctlDirectory(machine, formats.sysctl) }),
@@ -77,20 +78,20 @@ export function buildTree(system: System): Directory {
           ),
           kmemfs: directory({
             ...Object.fromEntries(controls),
-            allocations: directoryOf(system.groups.byName, listing),
+            allocations: directoryOf(env.groups.byName, listing),
             // `ls -l` must not walk the whole machine, so the length is that of the usual answer.
             check: {
               ...textFile(() => lines(machine.check()) || 'ok\n'),
               size: () => 'ok\n'.length,
             },
-            log: textFile(() => system.log.render()),
+            log: textFile(() => env.log.render()),
             map: view(renderMap),
             'map.svg': view(renderMapSvg),
             where: view(renderWhere),
           }),
           osv: directoryOf(machine.osv.guests, guestDirectory),
           vstore: directoryOf(machine.vstores.stores, (store) =>
-            storeDirectory(store, system.shelves.of(store)),
+            storeDirectory(store, env.shelves.of(store)),
           ),
           zsmalloc: directoryOf(machine.zsmalloc.pools, (pool) =>
             directory({ classes: textFile(() => renderClasses(pool, formats.fullnessColumns)) }),

@@ -6,7 +6,7 @@ import { Xorshift } from '../../mm/support/xorshift.js'
 import type { Group, Holder } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
 import type { Range } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from './environment.js'
 
 export interface Batch {
   /** The control file. */
@@ -37,8 +37,8 @@ export function middle([low, high]: Range): number {
   return (low + high) / 2
 }
 
-export function allocateItems(system: System, name: string, terms: Terms, batch: Batch): void {
-  const { machine, groups } = system
+export function allocateItems(env: Environment, name: string, terms: Terms, batch: Batch): void {
+  const { machine, groups } = env
   const { count } = terms
   groups.extend(name, batch.kind, (group) => {
     const room = groups.roomFor(batch.kind)

@@ -1,13 +1,13 @@
 /** A control file is a declaration. Its parser, its usage text and its page in the manual follow. */
 import { type TextFile, textFile } from '../../vfs/nodes.js'
 import { firstWord, invalid, parsePairs } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from './environment.js'
 import { left, lines } from '../../text/format.js'
 
 /** The first word of a line. */
 export interface Subject<T> {
   readonly form: string
-  parse(word: string, system: System): T
+  parse(word: string, env: Environment): T
 }
 
 export interface Option<T> {
@@ -18,7 +18,7 @@ export interface Option<T> {
   /** Set on `cpu` if it is one of the machine's. The line then runs there, and on its `node`. */
   readonly placesLine?: boolean
   /** `text` is absent if the line has no such key. */
-  read(text: string | undefined, key: string, system: System): T
+  read(text: string | undefined, key: string, env: Environment): T
 }
 
 type Options = Record<string, Option<unknown>>
@@ -31,7 +31,7 @@ interface Declaration<S, O extends Options> {
   readonly subject?: Subject<S>
   readonly options?: O
   readonly example: string
-  run(system: System, subject: S, values: Values<O>): void
+  run(env: Environment, subject: S, values: Values<O>): void
 }
 
 export interface Control {
@@ -40,7 +40,7 @@ export interface Control {
   readonly options: Options
   /** `NAME size=SIZE [count=1]` */
   readonly syntax: string
-  run(system: System, line: string): void
+  run(env: Environment, line: string): void
 }
 
 export function control<S, O extends Options>(declaration: Declaration<S, O>): Control {
@@ -55,18 +55,18 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
     example,
     options,
     syntax: [...(subject ? [subject.form] : []), ...forms].join(' '),
-    run(system, line) {
+    run(env, line) {
       const [word, rest] = subject ? firstWord(line) : ['', line]
       if (word.includes('='))
         throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
       const pairs = parsePairs(rest, keys)
       const values: Record<string, unknown> = {}
-      for (const key of keys) values[key] = options[key].read(pairs.get(key), key, system)
-      const { context } = system.machine.pages
+      for (const key of keys) values[key] = options[key].read(pairs.get(key), key, env)
+      const { context } = env.machine.pages
       if (options.cpu?.placesLine)
         context.runOn(values.cpu as number, values.node as number | undefined)
       try {
-        declaration.run(system, subject?.parse(word, system) as S, values as Values<O>)
+        declaration.run(env, subject?.parse(word, env) as S, values as Values<O>)
       } finally {
         context.runOn(0)
       }
@@ -74,23 +74,23 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
   }
 }
 
-type Parser<T> = (text: string, key: string, system: System) => T
+type Parser<T> = (text: string, key: string, env: Environment) => T
 
 export function required<T>(form: string, summary: string, parse: Parser<T>): Option<T> {
-  const read: Option<T>['read'] = (text, key, system) => {
+  const read: Option<T>['read'] = (text, key, env) => {
     if (text === undefined) throw invalid(`${key} is missing; add ${key}=${form}`)
-    return parse(text, key, system)
+    return parse(text, key, env)
   }
   return { form, summary, isRequired: true, read }
 }
 
 /** `fallback` is written as a user would write it. */
 export function defaulted<T>(fallback: string, summary: string, parse: Parser<T>): Option<T> {
-  const defaults = new WeakMap<System, T>()
-  const read: Option<T>['read'] = (text, key, system) => {
-    if (text !== undefined) return parse(text, key, system)
-    if (!defaults.has(system)) defaults.set(system, parse(fallback, key, system))
-    return defaults.get(system) as T
+  const defaults = new WeakMap<Environment, T>()
+  const read: Option<T>['read'] = (text, key, env) => {
+    if (text !== undefined) return parse(text, key, env)
+    if (!defaults.has(env)) defaults.set(env, parse(fallback, key, env))
+    return defaults.get(env) as T
   }
   return { form: fallback, summary, isRequired: false, read }
 }
@@ -100,8 +100,8 @@ export function optional<T>(
   summary: string,
   parse: Parser<T>,
 ): Option<T | undefined> {
-  const read: Option<T | undefined>['read'] = (text, key, system) =>
-    text === undefined ? undefined : parse(text, key, system)
+  const read: Option<T | undefined>['read'] = (text, key, env) =>
+    text === undefined ? undefined : parse(text, key, env)
   return { form, summary, isRequired: false, read }
 }
 
@@ -119,10 +119,10 @@ export function usageOf(name: string, { summary, syntax, options, example }: Con
 }
 
 /** Reading gives the usage, or the answer to the last question if the file takes questions. */
-export function controlFile(system: System, name: string, declared: Control): TextFile {
+export function controlFile(env: Environment, name: string, declared: Control): TextFile {
   let usage: Buffer | undefined
   return textFile(
-    () => system.questions.get(declared)?.() ?? (usage ??= Buffer.from(usageOf(name, declared))),
-    (line) => declared.run(system, line),
+    () => env.questions.get(name)?.() ?? (usage ??= Buffer.from(usageOf(name, declared))),
+    (line) => declared.run(env, line),
   )
 }

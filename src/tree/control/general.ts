@@ -1,6 +1,5 @@
 /** Control files that are not about one allocator. */
 import { judge } from '../../mm/page/verdict.js'
-import { runScriptLine } from '../../boot/scenario.js'
 import { parseBounded, parseNumber } from '../../text/values.js'
 import { renderVerdict } from '../views/explain.js'
 import { renderPage } from '../views/page.js'
@@ -47,12 +46,12 @@ export const tick = control({
   run: ({ machine }, seconds) => machine.tick(seconds),
 })
 
-export const explain: Control = control({
+export const explain = control({
   summary: 'Ask whether a request would succeed; reading then gives the verdict for each zone',
   options: { order, gfp, node, cpu },
   example: 'order=5 gfp=GFP_ATOMIC',
   run({ machine, questions }, _subject, { order, gfp, node, cpu }) {
-    questions.set(explain, () => {
+    questions.set('explain', () => {
       machine.pages.context.runOn(cpu, node)
       const verdict = judge(machine.pages, gfp, order)
       machine.pages.context.runOn(0)
@@ -61,7 +60,7 @@ export const explain: Control = control({
   },
 })
 
-export const page: Control = control({
+export const page = control({
   summary: "Choose a page frame; reading then shows that page's descriptor",
   subject: {
     form: 'PFN',
@@ -69,7 +68,7 @@ export const page: Control = control({
       parseBounded(word, 'the PFN', 0, machine.memory.memMap.endPfn - 1),
   },
   example: '4096',
-  run: ({ machine, questions }, pfn) => void questions.set(page, () => renderPage(machine, pfn)),
+  run: ({ machine, questions }, pfn) => void questions.set('page', () => renderPage(machine, pfn)),
 })
 
 export const script: Control = {
@@ -78,5 +77,5 @@ export const script: Control = {
   syntax: '[-]FILE LINE',
   options: {},
   example: 'alloc_pages buf order=3',
-  run: runScriptLine,
+  run: (env, line) => env.runScriptLine(line),
 }

@@ -4,7 +4,7 @@ import { isPowerOfTwo, TOP_ORDER } from '../../mm/memory/units.js'
 import { MAX_LIVE_ITEMS } from '../../allocations/groups.js'
 import { parseGfp } from '../../text/gfp.js'
 import { invalid, parseBounded, parseName, parseNumber, parseRange } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from './environment.js'
 import { quoted, suggestion } from '../../text/format.js'
 import { defaulted, type Option, optional, required, type Subject } from './control.js'
 
@@ -17,11 +17,11 @@ export class Kind<T> {
   constructor(
     private readonly noun: string,
     private readonly maker: string,
-    private readonly members: (system: System) => ReadonlyMap<string, T>,
+    private readonly members: (env: Environment) => ReadonlyMap<string, T>,
   ) {}
 
-  find(system: System, name: string): T {
-    const members = this.members(system)
+  find(env: Environment, name: string): T {
+    const members = this.members(env)
     const member = members.get(name)
     if (member !== undefined) return member
     const remedy = suggestion(name, [...members.keys()], `make it with ${this.maker}`)
@@ -31,7 +31,7 @@ export class Kind<T> {
   get subject(): Subject<T> {
     return {
       form: this.noun.toUpperCase(),
-      parse: (word, system) => this.find(system, parseName(word)),
+      parse: (word, env) => this.find(env, parseName(word)),
     }
   }
 

@@ -31,16 +31,16 @@ export const osv_malloc = control({
   subject: newName('NAME'),
   options: { guest: guests.option, size, align, count, cpu: anyCpu, seed },
   example: 'strings guest=vm size=4 count=1000',
-  run(system, name, { guest: guestName, size, align, count, cpu, seed }) {
-    const guest = guests.find(system, guestName)
+  run(env, name, { guest: guestName, size, align, count, cpu, seed }) {
+    const guest = guests.find(env, guestName)
     assertCpu(cpu, guest.cpus)
     allocateItems(
-      system,
+      env,
       name,
       { count, seed },
       {
         kind: 'osv_malloc',
-        holder: system.holders.ofGuest(guest),
+        holder: env.holders.ofGuest(guest),
         sizes: size,
         itemBytes: Math.max(8, middle(size), align ?? 0),
         roomBytes:

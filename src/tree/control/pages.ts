@@ -11,12 +11,12 @@ export const alloc_pages = control({
   subject: newName('NAME'),
   options: { order, ...allocating },
   example: 'buf order=3 count=100',
-  run(system, name, values) {
-    const { pages } = system.machine
+  run(env, name, values) {
+    const { pages } = env.machine
     const { gfp, order } = values
-    allocateItems(system, name, values, {
+    allocateItems(env, name, values, {
       kind: 'alloc_pages',
-      holder: system.holders.pages,
+      holder: env.holders.pages,
       sizes: [order, order],
       itemBytes: PAGE_SIZE << order,
       splitsNothing: order === TOP_ORDER,
@@ -38,14 +38,14 @@ export const vmalloc = control({
   subject: newName('NAME'),
   options: { size, ...allocating },
   example: 'table size=20M',
-  run(system, name, values) {
-    allocateItems(system, name, values, {
+  run(env, name, values) {
+    allocateItems(env, name, values, {
       kind: 'vmalloc',
-      holder: system.holders.areas,
+      holder: env.holders.areas,
       sizes: values.size,
       itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
       allocate: (sizeBytes) =>
-        system.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
+        env.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
     })
   },
 })

@@ -5,7 +5,7 @@ import { CacheFlag } from '../../mm/slab/cache.js'
 import { parseBounded, parseFlags } from '../../text/values.js'
 import { renderSlabs } from '../views/slabs.js'
 import { allocateItems, middle } from './allocate.js'
-import { type Control, control, optional, required } from './control.js'
+import { control, optional, required } from './control.js'
 import { align, allocating, bounded, cpu, Kind, newName, size } from './options.js'
 
 export const CACHE_FLAGS = new Map([
@@ -25,17 +25,17 @@ export const kmalloc = control({
   subject: newName('NAME'),
   options: { size, ...allocating },
   example: 'skbs size=1500 count=1000',
-  run(system, name, values) {
+  run(env, name, values) {
     const { gfp } = values
-    const general = system.machine.slab.general(gfp)
+    const general = env.machine.slab.general(gfp)
     const typical = Math.ceil(middle(values.size))
     allocateItems(
-      system,
+      env,
       name,
       { ...values, gfp: gfp & ~(Gfp.HighMem | Gfp.Dma32) },
       {
         kind: 'kmalloc',
-        holder: system.holders.ofKmalloc(general),
+        holder: env.holders.ofKmalloc(general),
         sizes: values.size,
         itemBytes: general.cacheFor(typical)?.geometry.strideBytes ?? typical,
         splitsNothing: values.size[0] > 512 * PAGE_SIZE,
@@ -72,16 +72,16 @@ export const kmem_cache_alloc = control({
   subject: newName('NAME'),
   options: { cache: caches.option, ...allocating },
   example: 'inodes cache=inode count=500',
-  run(system, name, values) {
-    const cache = caches.find(system, values.cache)
+  run(env, name, values) {
+    const cache = caches.find(env, values.cache)
     const { sizeBytes } = cache.spec
     allocateItems(
-      system,
+      env,
       name,
       { ...values, gfp: cache.pageFlags(values.gfp) },
       {
         kind: 'kmem_cache_alloc',
-        holder: system.holders.ofCache(cache),
+        holder: env.holders.ofCache(cache),
         sizes: [sizeBytes, sizeBytes],
         itemBytes: (PAGE_SIZE << cache.geometry.order) / cache.geometry.objectsPerSlab,
         allocate: () => cache.allocate(values.gfp),
@@ -95,7 +95,7 @@ export const kmem_cache_shrink = control({
   subject: caches.subject,
   options: { cpu },
   example: 'inode',
-  run: (_system, cache) => cache.shrink(),
+  run: (_env, cache) => cache.shrink(),
 })
 
 export const kmem_cache_destroy = control({
@@ -106,13 +106,13 @@ export const kmem_cache_destroy = control({
   run: ({ machine }, cache) => machine.slab.destroy(cache),
 })
 
-export const slabs: Control = control({
+export const slabs = control({
   summary: "Choose a cache; reading then shows each slab's list, colour and free chain",
   subject: caches.subject,
   example: 'inode',
-  run(system, { name }) {
-    system.questions.set(slabs, () => {
-      const cache = system.machine.slab.caches.get(name)
+  run(env, { name }) {
+    env.questions.set('slabs', () => {
+      const cache = env.machine.slab.caches.get(name)
       return cache && renderSlabs(cache)
     })
   },

@@ -8,7 +8,7 @@ import { DATA_KINDS } from '../../mm/users/page-data.js'
 import { Xorshift } from '../../mm/support/xorshift.js'
 import type { Group } from '../../allocations/group.js'
 import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from './environment.js'
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
 import { allocating, cpu, newName, percent, seed, size } from './options.js'
@@ -24,14 +24,14 @@ function effort({ count, gfp }: { count: number; gfp: number }): number {
   return count === Infinity ? gfp & ~Gfp.DirectReclaim : gfp
 }
 
-function assertRoomFor({ machine }: System, pages: number): void {
+function assertRoomFor({ machine }: Environment, pages: number): void {
   if (machine.processes.committedPages + machine.pageCache.totalPages + pages <= MAX_USER_PAGES)
     return
   throw new KernelError('E2BIG', 'processes and files have at most 128G together; ask for less')
 }
 
-function assertRoomForBatch(system: System, sizes: Range, count: number): void {
-  assertRoomFor(system, pagesFor(sizes[0]) * (count === Infinity ? 1 : count))
+function assertRoomForBatch(env: Environment, sizes: Range, count: number): void {
+  assertRoomFor(env, pagesFor(sizes[0]) * (count === Infinity ? 1 : count))
 }
 
 function refsOf(group: Group): number[] {
@@ -40,9 +40,9 @@ function refsOf(group: Group): number[] {
   return refs
 }
 
-function filesOf(system: System, name: string): CachedFile[] {
-  const group = system.groups.getOfKind(name, ['page_cache'], 'map one')
-  return refsOf(group).map((id) => system.machine.pageCache.files.get(id))
+function filesOf(env: Environment, name: string): CachedFile[] {
+  const group = env.groups.getOfKind(name, ['page_cache'], 'map one')
+  return refsOf(group).map((id) => env.machine.pageCache.files.get(id))
 }
 
 function parseResidentSize(text: string, key: string): Range {
@@ -61,26 +61,26 @@ export const process = control({
     ...allocating,
   },
   example: 'db rss=200M data=text',
-  run(system, name, values) {
-    const { processes, events } = system.machine
+  run(env, name, values) {
+    const { processes, events } = env.machine
     const killsBefore = events.oom_kill
-    const files = values.map === undefined ? [] : filesOf(system, values.map)
-    assertRoomForBatch(system, values.rss, values.count)
+    const files = values.map === undefined ? [] : filesOf(env, values.map)
+    assertRoomForBatch(env, values.rss, values.count)
     allocateItems(
-      system,
+      env,
       name,
       { ...values, gfp: GFP_HIGHUSER_MOVABLE },
       {
         kind: 'process',
-        holder: system.holders.processes,
+        holder: env.holders.processes,
         sizes: values.rss,
         itemBytes: middle(values.rss) + PROCESS_OVERHEAD_BYTES,
         allocate(sizeBytes) {
           const pages = pagesFor(sizeBytes)
           // Each new process would only take the place of an earlier one.
-          if (events.oom_kill > killsBefore && system.lastVictim === name) throw killed(system)
+          if (events.oom_kill > killsBefore && env.lastVictim === name) throw killed(env)
           const kills = events.oom_kill
-          assertRoomFor(system, pages)
+          assertRoomFor(env, pages)
           const started = processes.start({
             name,
             pages,
@@ -89,7 +89,7 @@ export const process = control({
             files,
             gfp: effort(values),
           })
-          if (started === undefined && events.oom_kill > kills) throw killed(system)
+          if (started === undefined && events.oom_kill > kills) throw killed(env)
           return started?.pid ?? NONE
         },
       },
@@ -108,22 +108,22 @@ export const page_cache = control({
     ...allocating,
   },
   example: 'logs size=64K count=1000',
-  run(system, name, values) {
+  run(env, name, values) {
     const owner = values.kind === 'file' ? Owner.PageCache : Owner.Buffers
-    assertRoomForBatch(system, values.size, values.count)
+    assertRoomForBatch(env, values.size, values.count)
     allocateItems(
-      system,
+      env,
       name,
       { ...values, gfp: GFP_HIGHUSER_MOVABLE },
       {
         kind: 'page_cache',
-        holder: system.holders.files,
+        holder: env.holders.files,
         sizes: values.size,
         itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
         allocate(sizeBytes) {
-          assertRoomFor(system, pagesFor(sizeBytes))
+          assertRoomFor(env, pagesFor(sizeBytes))
           return (
-            system.machine.pageCache.create(name, owner, pagesFor(sizeBytes), effort(values))?.id ??
+            env.machine.pageCache.create(name, owner, pagesFor(sizeBytes), effort(values))?.id ??
             NONE
           )
         },
@@ -137,9 +137,9 @@ export const touch = control({
   subject: newName('NAME'),
   options: { percent, seed, cpu },
   example: 'db percent=20',
-  run(system, name, values) {
-    const { processes, pageCache } = system.machine
-    const group = system.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
+  run(env, name, values) {
+    const { processes, pageCache } = env.machine
+    const group = env.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
     const random = new Xorshift(values.seed)
     const isChosen = (): boolean => random.below(100) < values.percent
     for (const ref of refsOf(group)) {
@@ -150,13 +150,13 @@ export const touch = control({
       // The OOM killer may have ended it to make room for an earlier one.
       const process = processes.all.find(ref)
       if (process && !processes.touch(process, isChosen, GFP_KERNEL))
-        throw process.isAlive ? outOfMemory() : killed(system)
+        throw process.isAlive ? outOfMemory() : killed(env)
     }
   },
 })
 
 /** The kill has been logged, so the allocation that it cut short needs no report. */
-function killed({ machine }: System): KernelError {
+function killed({ machine }: Environment): KernelError {
   machine.pressure.lastFailure = undefined
   return new KernelError(
     'ENOMEM',

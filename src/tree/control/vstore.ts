@@ -25,16 +25,16 @@ export const vstore_write = control({
   subject: newName('NAME'),
   options: { store: stores.option, size, ...allocating },
   example: 'notes store=dense size=1-20000 count=100',
-  run(system, name, values) {
-    const { holders, machine } = system
-    const store = stores.find(system, values.store)
+  run(env, name, values) {
+    const { holders, machine } = env
+    const store = stores.find(env, values.store)
     store.assertFits(values.size[1])
     machine.memory.contents.assertRoomFor(
       Math.min(values.count * middle(values.size), availableBytes(machine, values.gfp)),
     )
     const data = new Uint8Array(values.size[1])
     let index = 0
-    allocateItems(system, name, values, {
+    allocateItems(env, name, values, {
       kind: 'vstore_write',
       holder: holders.vstoreObjects,
       sizes: values.size,
@@ -53,11 +53,11 @@ export const vstore_read = control({
   subject: newName('NAME'),
   options: { cpu },
   example: 'notes',
-  run(system, name, { cpu }) {
-    const group = system.groups.getOfKind(name, ['vstore_write'], 'name one')
-    const { store, handle } = system.holders.stored.get(group.oldest()[1])
-    system.shelves.of(store).buffer = store.peek(handle)
-    system.groups.free(group, { skip: 0, every: 1, percent: 100, count: 1, seed: 1 }, cpu)
+  run(env, name, { cpu }) {
+    const group = env.groups.getOfKind(name, ['vstore_write'], 'name one')
+    const { store, handle } = env.holders.stored.get(group.oldest()[1])
+    env.shelves.of(store).buffer = store.peek(handle)
+    env.groups.free(group, { skip: 0, every: 1, percent: 100, count: 1, seed: 1 }, cpu)
   },
 })
 

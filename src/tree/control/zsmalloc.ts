@@ -5,7 +5,7 @@ import type { ZramDevice } from '../../mm/zram/device.js'
 import type { Fraction } from '../../mm/zsmalloc/fullness.js'
 import type { ZsPool } from '../../mm/zsmalloc/pool.js'
 import { invalid, parseBounded, parseNumber } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from './environment.js'
 import { quoted } from '../../text/format.js'
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, type Subject } from './control.js'
@@ -24,8 +24,7 @@ const devices = new Kind(
 /** `zram0`, or a path that ends in it. */
 const device: Subject<ZramDevice> = {
   form: 'zramN',
-  parse: (word, system) =>
-    devices.find(system, word.slice(word.lastIndexOf('/') + 1).toLowerCase()),
+  parse: (word, env) => devices.find(env, word.slice(word.lastIndexOf('/') + 1).toLowerCase()),
 }
 
 function parseFraction(text: string, key: string): Fraction {
@@ -35,7 +34,7 @@ function parseFraction(text: string, key: string): Fraction {
 }
 
 /** Only its device puts objects in a zram pool, or destroys it. */
-function assertUsersOwn({ machine }: System, pool: ZsPool): void {
+function assertUsersOwn({ machine }: Environment, pool: ZsPool): void {
   if (machine.zram.devices.get(pool.name)?.disk?.pool !== pool) return
   throw new KernelError(
     'EBUSY',
@@ -70,13 +69,13 @@ export const zs_malloc = control({
   subject: newName('NAME'),
   options: { pool: pools.option, size, ...allocating },
   example: 'blobs pool=cache size=100-3000 count=1000',
-  run(system, name, values) {
-    const pool = pools.find(system, values.pool)
-    assertUsersOwn(system, pool)
+  run(env, name, values) {
+    const pool = pools.find(env, values.pool)
+    assertUsersOwn(env, pool)
     pool.assertFits(values.size[1])
-    allocateItems(system, name, values, {
+    allocateItems(env, name, values, {
       kind: 'zs_malloc',
-      holder: system.holders.ofPool(pool),
+      holder: env.holders.ofPool(pool),
       sizes: values.size,
       itemBytes:
         pool.classFor(Math.ceil(middle(values.size))).shape.sizeBytes +
@@ -91,7 +90,7 @@ export const zs_compact = control({
   subject: pools.subject,
   options: { cpu },
   example: 'cache',
-  run: (_system, pool) => void pool.compact(),
+  run: (_env, pool) => void pool.compact(),
 })
 
 export const zs_destroy_pool = control({
@@ -99,9 +98,9 @@ export const zs_destroy_pool = control({
   subject: pools.subject,
   options: { cpu },
   example: 'cache',
-  run(system, pool) {
-    assertUsersOwn(system, pool)
-    system.machine.zsmalloc.destroy(pool)
+  run(env, pool) {
+    assertUsersOwn(env, pool)
+    env.machine.zsmalloc.destroy(pool)
   },
 })
 
@@ -113,7 +112,7 @@ export const zram_discard = control({
     length: optional('SIZE', 'bytes; by default all to the end', parseNumber),
   },
   example: 'zram0 offset=1M length=4M',
-  run(_system, { disk, name, isSwap, sizeBytes }, { offset, length = sizeBytes - offset }) {
+  run(_env, { disk, name, isSwap, sizeBytes }, { offset, length = sizeBytes - offset }) {
     if (isSwap) throw new KernelError('EBUSY', `${name} is in use as swap; swapoff it first`)
     if (disk === undefined || length < 0 || offset + length > sizeBytes) {
       throw invalid(`${name} has ${sizeBytes} bytes; give a range within them`)

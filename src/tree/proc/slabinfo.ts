@@ -4,7 +4,7 @@ import type { Machine } from '../../mm/machine.js'
 import type { KmemCache } from '../../mm/slab/cache.js'
 import { SlabCache } from '../../mm/slab/slab-cache.js'
 import { invalid } from '../../text/values.js'
-import type { System } from '../system.js'
+import type { Environment } from '../control/environment.js'
 import { left, lines, quoted, right } from '../../text/format.js'
 
 const HEADER = [
@@ -34,7 +34,7 @@ function row(cache: KmemCache): string {
 }
 
 /** `CACHE LIMIT BATCHCOUNT SHAREDFACTOR`. The kernel takes impossible numbers and ignores them. */
-export function tuneCache({ machine, log }: System, line: string): void {
+export function tuneCache({ machine, log }: Environment, line: string): void {
   const [name, ...numbers] = line.split(/\s+/)
   const [anyCache] = machine.slab.caches.values()
   if (!(anyCache instanceof SlabCache)) {

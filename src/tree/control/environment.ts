@@ -1,0 +1,20 @@
+/** The few things that a control file works with. It never sees the tree that it is part of. */
+import type { Groups } from '../../allocations/groups.js'
+import type { Holders } from '../../allocations/holders.js'
+import type { Machine } from '../../mm/machine.js'
+import type { Log } from '../log.js'
+import type { Shelves } from '../sys/vstore-files.js'
+
+export interface Environment {
+  readonly machine: Machine
+  readonly groups: Groups
+  readonly holders: Holders
+  readonly shelves: Shelves
+  readonly log: Log
+  /** For each control file that answers questions, by its name: how to answer the last one. */
+  readonly questions: Map<string, () => string | undefined>
+  /** The name of the process that the OOM killer last ended. */
+  readonly lastVictim: string | undefined
+  /** Runs one line of a scenario. */
+  runScriptLine(line: string): void
+}
