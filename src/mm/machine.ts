@@ -2,6 +2,7 @@
 import { Findings } from './errors.js'
 import { allZones, type Hardware } from './hardware.js'
 import type { Kernel } from './kernels/kernel.js'
+import type { PageGeometry } from './memory/geometry.js'
 import { sum } from './memory/units.js'
 import { Guests } from './osv/guests.js'
 import { PageAllocator } from './page/page-allocator.js'
@@ -23,6 +24,7 @@ import { Zram } from './zram/zram.js'
 import { Zsmalloc } from './zsmalloc/zsmalloc.js'
 
 export class Machine {
+  readonly geometry: PageGeometry
   readonly memory: ZonedMemory
   readonly pages: PageAllocator
   readonly slab: SlabAllocator
@@ -48,8 +50,10 @@ export class Machine {
     capturedCaches: ReadonlyMap<string, Geometry> = new Map(),
   ) {
     const { architecture } = kernel
+    this.geometry = kernel.geometry
     const { events, swap } = this
     const memory = (this.memory = new ZonedMemory(
+      kernel.geometry,
       kernel.pages,
       allZones(architecture, hardware),
       hardware.cpus,

@@ -1,4 +1,5 @@
 /** A kernel is a choice of policies. The allocators use these, and never ask for a version. */
+import type { PageGeometry } from '../memory/geometry.js'
 import type { GfpDialect } from '../page/gfp.js'
 import type { PagePolicy } from '../page/zoned-memory.js'
 import type { ObjectSpecs } from '../users/kernel-objects.js'
@@ -15,6 +16,7 @@ export interface Kernel {
   /** The release whose behaviour is followed. */
   readonly release: string
   readonly architecture: Architecture
+  readonly geometry: PageGeometry
   readonly gfp: GfpDialect
   readonly pages: PagePolicy
   readonly slab: SlabPolicy

@@ -1,4 +1,5 @@
 /** Linux 2.6 on i386, as the lecture describes it: 2.6.18, with 2.6.11's per-CPU lists. */
+import { PageGeometry } from '../memory/geometry.js'
 import { KIB } from '../memory/units.js'
 import {
   Gfp,
@@ -31,6 +32,7 @@ const LARGER_SIZES = [128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536
 export const linux26: Kernel = {
   name: 'linux-2.6',
   release: '2.6.18',
+  geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: i386,
 
   // Every request of this kernel wakes kswapd, so each name that says how to allocate implies it.

@@ -1,5 +1,6 @@
 /** Linux 6.1 on x86-64, built with SLAB. */
-import { isPowerOfTwo, MIB } from '../memory/units.js'
+import { PageGeometry } from '../memory/geometry.js'
+import { isPowerOfTwo, KIB, MIB } from '../memory/units.js'
 import { FixedPageset } from '../page/fixed-pageset.js'
 import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
 import { StealPages } from '../page/steal-pages.js'
@@ -29,6 +30,7 @@ const FIRST_CACHE = 'kmalloc-128'
 export const linux61: Kernel = {
   name: 'linux-6.1',
   release: '6.1.195',
+  geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: x86_64,
   gfp: gfpDialect(Gfp.High | Gfp.Atomic | GFP_NOWAIT, GFP_NOWAIT, { __GFP_ATOMIC: Gfp.Atomic }),
 

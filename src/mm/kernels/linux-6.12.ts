@@ -1,6 +1,7 @@
 /** Linux 6.12 on x86-64, with SLUB. */
 import { KernelError } from '../errors.js'
-import { MIB } from '../memory/units.js'
+import { PageGeometry } from '../memory/geometry.js'
+import { KIB, MIB } from '../memory/units.js'
 import { AdaptivePageset } from '../page/adaptive-pageset.js'
 import { ClaimBlocks } from '../page/claim-blocks.js'
 import { Gfp, GFP_NOWAIT, Pass, RESERVE_PASS } from '../page/gfp.js'
@@ -20,6 +21,7 @@ const KMALLOC_SIZES = [96, 192, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 
 export const linux612: Kernel = {
   name: 'linux-6.12',
   release: '6.12.121',
+  geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: x86_64,
   gfp: gfpDialect(Gfp.High | GFP_NOWAIT, GFP_NOWAIT | Gfp.NoWarn),
 

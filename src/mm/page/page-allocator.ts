@@ -2,6 +2,7 @@
  * The page allocator (`alloc_pages`): tries each allowed zone against its low watermark, then
  * against its min watermark, and only then makes room.
  */
+import type { PageGeometry } from '../memory/geometry.js'
 import type { MemMap } from '../memory/mem-map.js'
 import type { Owner } from '../memory/owner.js'
 import { arrayOf, NONE, PAGE_SIZE, type Pfn, TOP_ORDER } from '../memory/units.js'
@@ -37,6 +38,7 @@ const KEPT_BITS = 8
 
 export class PageAllocator {
   readonly context: Context
+  readonly geometry: PageGeometry
   readonly memMap: MemMap
   readonly rules: WatermarkRules
   shortage: Shortage | undefined
@@ -49,6 +51,7 @@ export class PageAllocator {
     readonly highestZone: (gfp: number) => ZoneIndex,
   ) {
     this.context = new Context(memory.nodes.length)
+    this.geometry = memory.geometry
     this.memMap = memory.memMap
     this.rules = memory.policy.watermarks
     this.grouping = memory.grouping

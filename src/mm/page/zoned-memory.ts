@@ -1,6 +1,7 @@
 /** All of physical memory: the descriptors, the contents, the nodes and their zones. */
 import type { Findings } from '../errors.js'
 import { Contents } from '../memory/contents.js'
+import type { PageGeometry } from '../memory/geometry.js'
 import { MemMap } from '../memory/mem-map.js'
 import type { Owner } from '../memory/owner.js'
 import { arrayOf, pagesIn, type Pfn, sum } from '../memory/units.js'
@@ -40,6 +41,7 @@ export class ZonedMemory {
 
   /** The zones start with no free pages: boot releases them. */
   constructor(
+    readonly geometry: PageGeometry,
     readonly policy: PagePolicy,
     layouts: readonly ZoneLayout[],
     readonly cpus: number,
