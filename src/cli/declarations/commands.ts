@@ -1,0 +1,51 @@
+/** Every command, in the order of `--help`. */
+import { compare } from './compare.js'
+import type { CommandDeclaration } from './declaration.js'
+import { explain } from './explain.js'
+import { MACHINE_OPTIONS } from './machine-options.js'
+import { mount, run, unmount } from './mounting.js'
+
+export const SUMMARY = "Linux's memory subsystem, simulated and mounted with FUSE"
+
+const exec: CommandDeclaration = {
+  name: 'exec',
+  summary: 'run a command with the tree laid over /proc, /sys and /dev',
+  usage: '[options] [-- command...]',
+  argument: {
+    form: '[command...]',
+    summary: 'the program and its arguments (default: $SHELL)',
+    completion: 'program',
+  },
+  options: [
+    { flags: '--root <dir>', summary: 'the tree (default: $KMEMFS)', completion: 'folder' },
+  ],
+  examples: ['kmemfs run --scenario server -- kmemfs exec -- slabtop'],
+  run: async (command, options) => (await import('../exec.js')).exec(command, options),
+}
+
+const exportTree: CommandDeclaration = {
+  name: 'export',
+  summary: "write a machine's proc and sys as plain files (no FUSE)",
+  argument: { form: '<dir>', summary: 'where to write them', completion: 'folder' },
+  options: MACHINE_OPTIONS,
+  examples: ['kmemfs export fixture --scenario fragmented'],
+  run: async (folder, options) => (await import('../export.js')).exportMachine(folder, options),
+}
+
+const scenarios: CommandDeclaration = {
+  name: 'scenarios',
+  summary: 'list the scenarios that come with kmemfs, or print one',
+  argument: { form: '[name]', summary: 'the one to print', completion: 'scenario' },
+  run: async (name) => (await import('../scenarios.js')).scenarios(name),
+}
+
+export const COMMANDS: readonly CommandDeclaration[] = [
+  mount,
+  unmount,
+  run,
+  exec,
+  exportTree,
+  explain,
+  compare,
+  scenarios,
+]
