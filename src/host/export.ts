@@ -8,12 +8,16 @@ import {
   mkdirSync,
   readdirSync,
   readFileSync,
+  readlinkSync,
   rmdirSync,
-  rmSync,
   type Stats,
+  symlinkSync,
+  unlinkSync,
   writeFileSync,
 } from 'node:fs'
 import { dirname, join } from 'node:path'
+import { MIB } from '../mm/memory/units.js'
+import { humanSize } from '../text/format.js'
 import type { FileSystem } from '../vfs/file-system.js'
 import { attempt, Failure } from './failure.js'
 
@@ -23,41 +27,56 @@ const MANIFEST_HEADER = '# Written by kmemfs export, which replaces only the fil
 /** Stands for a checksum in the entry of a folder. */
 const FOLDER = 'folder'
 
-/** By path below the root: a file's bytes, or nothing for a folder. Parents come first. */
-type Entries = Map<string, Uint8Array | undefined>
+/** Of a file that is read by offset, such as `kpageflags`. A part would pass for a smaller machine. */
+const MAX_DATA_BYTES = 64 * MIB
 
-export function exportTree(files: FileSystem, root: string): void {
+/** A file's bytes, a link's target, or nothing for a folder. */
+type Content = Uint8Array | string | undefined
+
+/** By path below the root. Parents come first. */
+type Entries = Map<string, Content>
+
+export function exportTree(files: FileSystem, root: string, tell: (note: string) => void): void {
   const entries: Entries = new Map()
-  for (const top of ['proc', 'sys']) collect(files, top, entries)
+  for (const top of ['proc', 'sys']) collect(files, top, entries, tell)
   attempt(`write to ${root}`, () => {
     mkdirSync(root, { recursive: true })
     const earlier = readManifest(root)
-    for (const [path, bytes] of entries) assertReplaceable(root, path, bytes, earlier)
-    removeOutdated(root, earlier, entries)
+    for (const [path, content] of entries) assertReplaceable(root, path, content, earlier)
+    removeEarlier(root, earlier, entries)
     const listed = [...entries].map(
-      ([path, bytes]) => `${bytes ? checksum(bytes) : FOLDER} ${encodeURI(path)}\n`,
+      ([path, content]) => `${content ? checksum(content) : FOLDER} ${encodeURI(path)}\n`,
     )
     writeFileSync(join(root, MANIFEST), `${MANIFEST_HEADER}\n${listed.join('')}`)
-    for (const [path, bytes] of entries) {
-      if (bytes === undefined) {
-        mkdirSync(join(root, path), { recursive: true })
-      } else {
-        rmSync(join(root, path), { force: true })
-        writeFileSync(join(root, path), bytes, { flag: 'wx' })
-      }
+    for (const [path, content] of entries) {
+      if (content === undefined) mkdirSync(join(root, path), { recursive: true })
+      else if (typeof content === 'string') symlinkSync(content, join(root, path))
+      else writeFileSync(join(root, path), content, { flag: 'wx' })
     }
   })
 }
 
 /** A file that cannot be read, or not without changing the machine, is written empty. */
-function collect(files: FileSystem, path: string, entries: Entries): void {
-  const node = files.resolve(path)
+function collect(
+  files: FileSystem,
+  path: string,
+  entries: Entries,
+  tell: (note: string) => void,
+): void {
+  const node = files.entry(path)
   if (node.kind === 'directory') {
     entries.set(path, undefined)
-    for (const name of node.names()) collect(files, `${path}/${name}`, entries)
+    for (const name of node.names()) collect(files, `${path}/${name}`, entries, tell)
+  } else if (node.kind === 'link') {
+    entries.set(path, node.target)
   } else {
-    const hasContent = !node.readHasEffect && files.stat(path).size > 0
-    entries.set(path, hasContent ? files.readFile(path) : new Uint8Array(0))
+    const size = node.readHasEffect ? 0 : files.stat(path).size
+    const isTooLong = node.kind === 'data' && !node.writeAt && size > MAX_DATA_BYTES
+    if (isTooLong)
+      tell(
+        `${path} has more than ${humanSize(MAX_DATA_BYTES)}, so it is written empty; read it on a mount`,
+      )
+    entries.set(path, size > 0 && !isTooLong ? files.readFile(path) : new Uint8Array(0))
   }
 }
 
@@ -77,32 +96,55 @@ function readManifest(root: string): Map<string, string> {
   )
 }
 
+/** A cache's folder becomes a link when the cache is merged, and the reverse. */
 function assertReplaceable(
   root: string,
   path: string,
-  bytes: Uint8Array | undefined,
+  content: Content,
   earlier: Map<string, string>,
 ): void {
   const stats = statsOf(join(root, path))
-  if (stats === undefined) return
-  if (bytes === undefined ? !stats.isDirectory() : !isUntouched(root, path, earlier))
-    throw inTheWay(root, path)
+  if (stats === undefined || isBelowLink(root, path)) return
+  const isOurs = stats.isDirectory()
+    ? content === undefined || isUntouchedFolder(root, path, earlier)
+    : isUntouched(root, path, earlier)
+  if (!isOurs) throw inTheWay(root, path)
+}
+
+function isUntouchedFolder(root: string, path: string, earlier: Map<string, string>): boolean {
+  return (
+    earlier.get(path) === FOLDER &&
+    readdirSync(join(root, path)).every((name) => isUntouched(root, `${path}/${name}`, earlier))
+  )
+}
+
+function isBelowLink(root: string, path: string): boolean {
+  const parent = dirname(path)
+  return (
+    parent !== '.' && (isBelowLink(root, parent) || !statsOf(join(root, parent))?.isDirectory())
+  )
 }
 
 function isUntouched(root: string, path: string, earlier: Map<string, string>): boolean {
-  for (let parent = dirname(path); parent !== '.'; parent = dirname(parent)) {
-    if (!statsOf(join(root, parent))?.isDirectory()) return false
-  }
-  const isFile = earlier.has(path) && statsOf(join(root, path))?.isFile()
-  return isFile === true && checksum(readFileSync(join(root, path))) === earlier.get(path)
+  if (!earlier.has(path) || isBelowLink(root, path)) return false
+  const full = join(root, path)
+  const stats = statsOf(full)
+  if (stats?.isSymbolicLink()) return checksum(readlinkSync(full)) === earlier.get(path)
+  return stats?.isFile() === true && checksum(readFileSync(full)) === earlier.get(path)
 }
 
-function removeOutdated(root: string, earlier: Map<string, string>, entries: Entries): void {
+/** Takes away what an earlier export wrote, but for the folders that are still wanted. */
+function removeEarlier(root: string, earlier: Map<string, string>, entries: Entries): void {
   for (const [path, sum] of [...earlier].reverse()) {
     const full = join(root, path)
-    if (entries.has(path)) continue
-    if (isUntouched(root, path, earlier)) rmSync(full)
-    else if (sum === FOLDER && statsOf(full)?.isDirectory() && readdirSync(full).length === 0)
+    const isWantedFolder = entries.has(path) && entries.get(path) === undefined
+    if (isUntouched(root, path, earlier)) unlinkSync(full)
+    else if (
+      sum === FOLDER &&
+      !isWantedFolder &&
+      statsOf(full)?.isDirectory() &&
+      readdirSync(full).length === 0
+    )
       rmdirSync(full)
   }
 }
@@ -111,7 +153,7 @@ function statsOf(path: string): Stats | undefined {
   return lstatSync(path, { throwIfNoEntry: false })
 }
 
-function checksum(bytes: Uint8Array): string {
+function checksum(bytes: Uint8Array | string): string {
   return createHash('sha256').update(bytes).digest('hex').slice(0, 32)
 }
 

@@ -7,6 +7,7 @@
  *     /dev/zram0 offset=0 length=4096         a read that has an effect
  *     /sys/class/zram-control/hot_add read    the same, of a file of text
  *     /sys/.../objects/photo create           and likewise: remove, size=N
+ *     /sys/kernel/tracing/trace               a path alone empties the file, as `: > file` does
  *
  * In a path, `%XX` stands for a byte. Blanks, `#` and `%` itself are written so.
  */
@@ -37,7 +38,8 @@ export function pathOf(target: string): string {
 }
 
 export function formatChange(change: Change): string {
-  return `${targetOf(change.path)} ${detailsOf(change)}`
+  const target = targetOf(change.path)
+  return change.kind === 'clear' ? target : `${target} ${detailsOf(change)}`
 }
 
 function detailsOf(change: Change): string {
@@ -62,9 +64,11 @@ export function parseChange(path: string, details: string, node: Node | undefine
   const word = details.length < 10 ? details.toLowerCase() : ''
   if (node?.kind === 'text' && node.readHasEffect)
     return { kind: 'read', path, offset: 0, length: 0 }
+  if (details === '' && node?.kind === 'text' && node.truncate) return { kind: 'clear', path }
   if (details === '')
     throw invalid(`nothing follows ${quoted(targetOf(path))}; add the line for that file`)
-  if (node?.kind === 'text' && node.accept) return { kind: 'line', path, line: details }
+  if (node?.kind === 'text' && (node.accept || node.truncate))
+    return { kind: 'line', path, line: details }
   if (word === 'create' || word === 'remove') return { kind: word, path }
   if (node?.kind !== 'data' && !/^(offset|base64|size)\s*=/i.test(details))
     return { kind: 'line', path, line: details }

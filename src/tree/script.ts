@@ -78,6 +78,8 @@ function apply(files: FileSystem, change: Change): void {
       return void files.readAt(path, new Uint8Array(change.length), change.offset)
     case 'truncate':
       return files.truncate(path, change.size)
+    case 'clear':
+      return files.truncate(path, 0)
     default:
       return files[change.kind](path)
   }

@@ -1,7 +1,8 @@
 /** Access to a tree by path. The mount, scenarios, `export` and the library all come through here. */
+import { posix } from 'node:path'
 import { KernelError } from '../mm/errors.js'
 import { MAX_LINE_LENGTH, withoutComment } from './line-assembler.js'
-import type { DataFile, Directory, Node, TextFile } from './nodes.js'
+import type { DataFile, Directory, Link, Node, TextFile } from './nodes.js'
 import { type OpenFile, OpenTextFile } from './open-file.js'
 
 /** One operation that may change the machine. Doing the same ones again gives the same machine. */
@@ -10,7 +11,7 @@ export type Change = { readonly path: string } & (
   | { readonly kind: 'write'; readonly offset: number; readonly bytes: Uint8Array }
   | { readonly kind: 'read'; readonly offset: number; readonly length: number }
   | { readonly kind: 'truncate'; readonly size: number }
-  | { readonly kind: 'create' | 'remove' }
+  | { readonly kind: 'create' | 'remove' | 'clear' }
 )
 
 export interface Observer {
@@ -23,7 +24,7 @@ export interface Observer {
 }
 
 export interface Stat {
-  readonly isDirectory: boolean
+  readonly kind: Node['kind']
   /** Permission bits. */
   readonly mode: number
   readonly size: number
@@ -38,6 +39,11 @@ const UNRENDERED_SIZE = 4096
 /** More than a tree has, and a bound on the ways of spelling them. */
 const MAX_FIXED_PATHS = 1024
 
+const MAX_LINKS_IN_PATH = 40
+
+/** A data file that is longer than this can only be read in parts. */
+const MAX_WHOLE_BYTES = 2 ** 31 - 1
+
 export class FileSystem {
   private readonly observers: Observer[] = []
   private readonly renderings = new Map<string, Uint8Array>()
@@ -46,7 +52,14 @@ export class FileSystem {
   private depth = 0
   private lastRefusal: KernelError | undefined
 
-  constructor(private readonly root: Directory) {}
+  constructor(private root: Directory) {}
+
+  /** Puts another machine behind the same paths. Open files and observers carry over to it. */
+  replaceRoot(root: Directory): void {
+    this.root = root
+    this.fixedNodes.clear()
+    this.invalidate()
+  }
 
   observe(observer: Observer): void {
     this.observers.push(observer)
@@ -58,33 +71,50 @@ export class FileSystem {
     this.renderedBytes = 0
   }
 
-  resolve(path: string): Node {
+  /** What is at `path`, following links. */
+  resolve(path: string): Exclude<Node, Link> {
+    return this.walk(path, true) as Exclude<Node, Link>
+  }
+
+  /** The same, but a link at the end of the path is not followed. */
+  entry(path: string): Node {
+    return this.walk(path, false)
+  }
+
+  private walk(path: string, followsLast: boolean, links = 0): Node {
     const known = this.fixedNodes.get(path)
     if (known) return known
     let node: Node = this.root
     let isFixed = this.fixedNodes.size < MAX_FIXED_PATHS
-    for (const name of path.split('/')) {
+    const names = path.split('/')
+    for (const [i, name] of names.entries()) {
       if (name === '' || name === '.') continue
       if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is below a file`)
       const child: Node | undefined = node.lookup(name)
-      if (child === undefined) throw new KernelError('ENOENT', `there is no file ${path}`)
-      isFixed &&= node.isFixed === true
+      if (child === undefined || links > MAX_LINKS_IN_PATH)
+        throw new KernelError('ENOENT', `there is no file ${path}`)
+      if (child.kind === 'link' && (followsLast || i < names.length - 1)) {
+        const onward = posix.join('/', ...names.slice(0, i), child.target, ...names.slice(i + 1))
+        return this.walk(onward, followsLast, links + 1)
+      }
+      isFixed &&= node.isFixed === true && child.kind !== 'link'
       node = child
     }
     if (isFixed) this.fixedNodes.set(path, node)
     return node
   }
 
+  /** Like `lstat`, it describes a link itself. */
   stat(path: string): Stat {
-    const node = this.resolve(path)
-    if (node.kind === 'directory') {
-      return { isDirectory: true, mode: node.create ? 0o755 : 0o555, size: 0 }
-    }
+    const node = this.entry(path)
+    const { kind } = node
+    if (kind === 'link') return { kind, mode: 0o777, size: Buffer.byteLength(node.target) }
+    if (kind === 'directory')
+      return { kind, mode: node.create || node.remove ? 0o755 : 0o555, size: 0 }
     // Others may read, but not where reading makes something.
     const readers = node.kind === 'text' && node.readHasEffect ? 0o400 : 0o444
     const mode = (canRead(node) ? readers : 0) | (canWrite(node) ? 0o200 : 0)
-    const size = node.kind === 'data' ? node.size() : this.textSize(path, node)
-    return { isDirectory: false, mode, size }
+    return { kind, mode, size: this.sizeOf(path, node) }
   }
 
   list(path: string): string[] {
@@ -108,9 +138,10 @@ export class FileSystem {
     }
     return new OpenTextFile({
       content: () => this.readFile(path),
-      size: () => this.stat(path).size,
+      size: () => this.sizeOf(path, this.file(path)),
       run: (line) => this.writeLine(path, line),
       readHasEffect: node.readHasEffect ?? false,
+      isPipe: node.isPipe ?? false,
     })
   }
 
@@ -118,6 +149,8 @@ export class FileSystem {
   readFile(path: string): Uint8Array {
     const node = this.file(path)
     if (node.kind === 'data') {
+      if (node.size() > MAX_WHOLE_BYTES)
+        throw new KernelError('EFBIG', `${path} is too long to read whole; read a part of it`)
       const bytes = new Uint8Array(node.size())
       return bytes.subarray(0, this.readAt(path, bytes, 0))
     }
@@ -139,13 +172,16 @@ export class FileSystem {
       }
       const node = this.file(path)
       if (node.kind === 'data') throw new KernelError('EINVAL', `${path} takes data, not lines`)
-      if (!node.accept) throw notWritable(path)
-      node.accept(line)
+      if (!canWrite(node)) throw notWritable(path)
+      node.accept?.(line)
     })
   }
 
   readAt(path: string, target: Uint8Array, offset: number): number {
     const node = this.dataFile(path)
+    const { recordBytes = 1 } = node
+    if (offset % recordBytes !== 0 || target.length % recordBytes !== 0)
+      throw new KernelError('EINVAL', `${path} is read in whole records of ${recordBytes} bytes`)
     if (!node.readHasEffect) return node.readAt(target, offset)
     const change: Change = { kind: 'read', path, offset, length: target.length }
     return this.change(change, () => node.readAt(target, offset))
@@ -163,9 +199,10 @@ export class FileSystem {
   truncate(path: string, size: number): void {
     const node = this.file(path)
     if (!canWrite(node)) throw notWritable(path)
-    if (node.kind === 'data' && node.truncate) {
+    if (!node.truncate) return
+    if (node.kind === 'data')
       this.change({ kind: 'truncate', path, size }, () => node.truncate?.(size))
-    }
+    else if (size === 0) this.change({ kind: 'clear', path }, () => node.truncate?.())
   }
 
   create(path: string): void {
@@ -208,10 +245,11 @@ export class FileSystem {
     }
   }
 
-  private textSize(path: string, node: TextFile): number {
+  private sizeOf(path: string, node: TextFile | DataFile): number {
+    if (node.kind === 'data') return node.size()
     if (!node.render) return 0
-    if (node.readHasEffect) return UNRENDERED_SIZE
-    return node.size?.() ?? this.rendering(path, node).length
+    if (node.size) return node.size()
+    return node.readHasEffect ? UNRENDERED_SIZE : this.rendering(path, node).length
   }
 
   private rendering(path: string, node: TextFile): Uint8Array {
@@ -249,7 +287,7 @@ function canRead(file: TextFile | DataFile): boolean {
 }
 
 function canWrite(file: TextFile | DataFile): boolean {
-  return (file.kind === 'data' ? file.writeAt : file.accept) !== undefined
+  return (file.kind === 'data' ? file.writeAt : (file.accept ?? file.truncate)) !== undefined
 }
 
 function notReadable(path: string): KernelError {

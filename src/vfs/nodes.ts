@@ -1,6 +1,6 @@
 /** The kinds of node that a tree is made of. A node refuses by throwing a `KernelError`. */
 
-export type Node = Directory | TextFile | DataFile
+export type Node = Directory | TextFile | DataFile | Link
 
 export interface Directory {
   readonly kind: 'directory'
@@ -8,8 +8,9 @@ export interface Directory {
   readonly isFixed?: boolean
   names(): Iterable<string>
   lookup(name: string): Node | undefined
-  /** Makes an empty file. Without it the directory is read-only. */
+  /** Makes an empty file. */
   create?(name: string): void
+  /** What `rm` does. */
   remove?(name: string): void
 }
 
@@ -20,9 +21,13 @@ export interface TextFile {
   render?(): string | Uint8Array
   /** Runs one line, which is trimmed and is neither blank nor a comment. */
   accept?(line: string): void
+  /** What `: > file` does. A file that has this and no `accept` takes lines and ignores them. */
+  truncate?(): void
   /** Reading changes the machine (`hot_add`): it renders once for each open, never for `stat`. */
   readonly readHasEffect?: boolean
-  /** The length of the content, for a file that is too costly to render for `stat`. */
+  /** With `readHasEffect`: a reader that has had all of one rendering goes on with the next. */
+  readonly isPipe?: boolean
+  /** The exact length of the content, for a file that `stat` must not or should not render. */
   size?(): number
 }
 
@@ -37,6 +42,19 @@ export interface DataFile {
   truncate?(size: number): void
   /** Reading changes the machine (a device's counters), so reads are reported as changes. */
   readonly readHasEffect?: boolean
+  /** The offset and the length of a read must be multiples of this. */
+  readonly recordBytes?: number
+}
+
+/** A symbolic link. */
+export interface Link {
+  readonly kind: 'link'
+  /** A path relative to the directory that holds the link. */
+  readonly target: string
+}
+
+export function linkTo(target: string): Link {
+  return { kind: 'link', target }
 }
 
 export function textFile(render: TextFile['render'], accept?: TextFile['accept']): TextFile {
@@ -63,9 +81,11 @@ export function directory(entries: Record<string, Node | undefined>): Directory 
 export function directoryOf<T>(
   members: ReadonlyMap<string, T>,
   nodeOf: (member: T, name: string) => Node,
+  remove?: Directory['remove'],
 ): Directory {
   return {
     kind: 'directory',
+    remove,
     names: () => members.keys(),
     lookup(name) {
       const member = members.get(name)

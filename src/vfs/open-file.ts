@@ -15,6 +15,7 @@ export interface TextAccess {
   size(): number
   run(line: string): void
   readonly readHasEffect: boolean
+  readonly isPipe: boolean
 }
 
 export class OpenTextFile implements OpenFile {
@@ -27,11 +28,21 @@ export class OpenTextFile implements OpenFile {
 
   /** A read at offset 0 takes a new snapshot, as `top` expects; later reads never see a change. */
   read(target: Uint8Array, offset: number): number {
+    if (this.access.isPipe) return this.drain(target)
     if (this.snapshot === undefined || (offset === 0 && !this.access.readHasEffect)) {
       this.snapshot = this.access.content()
     }
     const part = this.snapshot.subarray(offset, offset + target.length)
     target.set(part)
+    return part.length
+  }
+
+  /** A pipe has no offsets: the snapshot is what its reader has not had yet. */
+  private drain(target: Uint8Array): number {
+    if (!this.snapshot?.length) this.snapshot = this.access.content()
+    const part = this.snapshot.subarray(0, target.length)
+    target.set(part)
+    this.snapshot = this.snapshot.subarray(part.length)
     return part.length
   }
 

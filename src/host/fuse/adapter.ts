@@ -8,8 +8,10 @@ import { type Handler, replyTo } from './binding.js'
 
 const MAX_OPEN_FILES = 4096
 
-const { O_RDONLY, O_WRONLY, O_TRUNC, S_IFDIR, S_IFREG } = fileConstants
+const { O_RDONLY, O_WRONLY, O_TRUNC, S_IFDIR, S_IFLNK, S_IFREG } = fileConstants
 const ACCESS_MODE = 3
+
+const FILE_TYPES = { directory: S_IFDIR, link: S_IFLNK, text: S_IFREG, data: S_IFREG }
 
 /** Tools size their writes by this. It is the most that FUSE passes at once. */
 const BLOCK_BYTES = 131072
@@ -109,13 +111,14 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
   }
 
   const statOf = (path: string, handle = 0): [Uint32Array] => {
-    const { isDirectory, mode, size } = files.stat(path)
+    const { kind, mode, size } = files.stat(path)
+    const isDirectory = kind === 'directory'
     // Most requests are for the folders on the way to a file, and those have nothing that changes.
     const known = isDirectory && folderStats.get(mode)
     if (known) return known
     const sizeBytes = open.get(handle)?.size() ?? size
     const now = Date.now()
-    stat[Stat.Mode] = (isDirectory ? S_IFDIR : S_IFREG) | mode
+    stat[Stat.Mode] = FILE_TYPES[kind] | mode
     setWide(Stat.Size, sizeBytes)
     setWide(Stat.Blocks, Math.ceil(sizeBytes / 512))
     setWide(Stat.AccessTime, now)
@@ -159,6 +162,11 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
     getattr: giving('getattr', [stat], (path: string) => statOf(path)),
     fgetattr: giving('fgetattr', [stat], statOf),
     readdir: giving('readdir', [[], []], (path: string) => [['.', '..', ...files.list(path)], []]),
+    readlink: giving('readlink', [''], (path: string) => {
+      const node = files.entry(path)
+      if (node.kind !== 'link') throw new KernelError('EINVAL', `${path} is not a link`)
+      return [node.target]
+    }),
     open: giving('open', [0], openFile),
     create: giving('create', [0], (path: string) => {
       assertCanOpen(path)
