@@ -1,13 +1,13 @@
 #!/usr/bin/env node
 /** The `kmemfs` command: parses the call by the declarations, and runs the command that it names. */
-import { readFileSync } from 'node:fs'
 import { Command, CommanderError, Option } from 'commander'
+import { requirePackage } from '../host/package.js'
 import { COMMANDS, SUMMARY } from './declarations/commands.js'
 import type { CommandDeclaration, OptionDeclaration } from './declarations/declaration.js'
 import { run } from './declarations/mounting.js'
 import { fail, finish } from './outcome.js'
 
-const { version } = JSON.parse(readFileSync(new URL('../../package.json', import.meta.url), 'utf8'))
+const { version } = requirePackage('../../package.json')
 
 function optionOf(declared: OptionDeclaration): Option {
   const { flags, summary, choices, fallback, isRepeatable, group = 'Options' } = declared

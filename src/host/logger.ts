@@ -1,8 +1,8 @@
 /** The daemon's own log, through pino. It is loaded with the first entry, to keep start-up short. */
 import { openSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import type { Logger as Pino } from 'pino'
 import { attempt } from './failure.js'
+import { requirePackage } from './package.js'
 
 /** Each includes those before it. */
 export const LOG_LEVELS = ['silent', 'error', 'info'] as const
@@ -29,7 +29,7 @@ export function createLogger(shown: LogLevel, path?: string): Logger {
 }
 
 function startPino(dest: number): Pino {
-  const pino: typeof import('pino') = createRequire(import.meta.url)('pino')
+  const pino: typeof import('pino') = requirePackage('pino')
   const stream = pino.destination({ dest, sync: true, maxLength: 1 << 20 }).on('error', () => {})
   return pino({ name: 'kmemfs', base: { pid: process.pid } }, stream)
 }

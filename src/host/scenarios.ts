@@ -1,13 +1,13 @@
 /** Finds a scenario: a file of the user's, or one that comes with kmemfs. */
 import { readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import type { Scenario } from '../boot/scenario.js'
 import { quoted, suggestion } from '../text/format.js'
 import { Failure } from './failure.js'
+import { packagePath } from './package.js'
 import { scenarioAt } from './text-files.js'
 
-const FOLDER = fileURLToPath(new URL('../../scripts/scenarios', import.meta.url))
+const FOLDER = packagePath('scripts/scenarios')
 const SUFFIX = '.scenario'
 
 /** The shipped scenarios: the path of each, by name. */

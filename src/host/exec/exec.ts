@@ -1,12 +1,12 @@
 /** Runs a command in a private mount namespace in which a tree lies over the real paths. */
 import { existsSync, readlinkSync, realpathSync, statSync } from 'node:fs'
 import { join } from 'node:path'
-import { fileURLToPath } from 'node:url'
 import { runChild } from '../child.js'
 import { attempt, Failure } from '../failure.js'
+import { packagePath } from '../package.js'
 import { findProgram } from './layers.js'
 
-const INSIDE = fileURLToPath(new URL('inside.js', import.meta.url))
+const INSIDE = packagePath('dist/host/exec/inside.js')
 
 /** A real `/proc` and `/sys` have all of these but the last. */
 const LANDMARKS = [

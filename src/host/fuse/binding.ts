@@ -9,6 +9,7 @@ import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { codeOf, Failure } from '../failure.js'
+import { requirePackage } from '../package.js'
 
 /** The addon's requests, in the order of its operation codes. */
 const OPERATIONS = (
@@ -119,7 +120,7 @@ export function startFuse(
 }
 
 function loadAddon(): Addon {
-  const main = createRequire(import.meta.url).resolve('fuse-native')
+  const main = requirePackage.resolve('fuse-native')
   const require = createRequire(main)
   // The addon wants libfuse.so.2, which few machines have. The package ships it; once loaded, it is found.
   const RTLD_NOW_NODELETE = 0x1002
