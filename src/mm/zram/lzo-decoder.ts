@@ -2,8 +2,6 @@
 import { KernelError } from '../errors.js'
 import * as format from './lzo-format.js'
 
-const FAR_DISTANCE = 16384
-
 /** The state after a literal run of four bytes or more. */
 const AFTER_LONG_RUN = 4
 
@@ -65,8 +63,8 @@ export function decodeLzo(input: Uint8Array, output: Uint8Array): void {
     } else if (opcode >= format.FAR_COPY) {
       const count = lengthField(opcode & 7, 7) + 2
       stateBits = word()
-      const distance = FAR_DISTANCE + ((opcode & 8) << 11) + (stateBits >> 2)
-      if (distance === FAR_DISTANCE) break
+      const distance = format.NEAR_COPY_MAX_DISTANCE + ((opcode & 8) << 11) + (stateBits >> 2)
+      if (distance === format.NEAR_COPY_MAX_DISTANCE) break
       copyBack(distance, count)
     } else if (state === 0) {
       copyLiterals(lengthField(opcode, 15) + 3)

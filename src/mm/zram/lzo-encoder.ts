@@ -1,128 +1,105 @@
 /**
- * A greedy LZO encoder for one page. It remembers where each group of four bytes was last seen, and
- * takes the first repeat it meets. Its search constants are the kernel's, so that sizes agree.
+ * A greedy LZO encoder. The format allows many streams for one page. These rules, learnt from
+ * Linux's source, choose the stream that the kernel would write, so that zram's sizes agree.
+ *
+ * 1. A page is searched one window at a time. A window is as long as a copy can reach, and its
+ *    last 20 bytes are never probed.
+ * 2. A probe looks at four bytes. A table says where bytes with the same hash were last probed. If
+ *    they are the same bytes, that is a repeat, and it is taken without looking for a better one.
+ * 3. After a repeat the next probe is right behind it. After a miss it is one byte on, and one more
+ *    for every 32 bytes that have gone by without a repeat.
+ * 4. A repeat is followed eight bytes at a time. It ends where the bytes differ, or with the first
+ *    whole step into the window's last 20 bytes.
+ * 5. With lzo-rle, four zero bytes start a run of zeroes, and the table is not asked.
  */
-import { PAGE_SIZE } from '../memory/units.js'
 import * as format from './lzo-format.js'
+import { LzoWriter } from './lzo-writer.js'
 
+const PROBE_BYTES = 4
+const UNPROBED_BYTES = 20
 const HASH_BITS = 13
 const HASH_MULTIPLIER = 0x1824429d
 
-/** No match starts in the last bytes of the input. */
-const TAIL_BYTES = 20
-
 export class LzoEncoder {
-  private readonly lastSeen = new Uint16Array(1 << HASH_BITS)
-  private readonly input = new Uint8Array(PAGE_SIZE)
-  private readonly words = new DataView(this.input.buffer)
-  private readonly output = new Uint8Array(2 * PAGE_SIZE)
-  private length = 0
-  /** Where the last instruction keeps its state bits. */
-  private stateAt = 0
+  private readonly writer: LzoWriter
+  private readonly windowBytes: number
+  /** By hash, a place in the window. */
+  private readonly lastProbed = new Uint16Array(1 << HASH_BITS)
+  private page = new Uint8Array(0)
+  private words = new DataView(this.page.buffer)
+  /** The bytes before this one are in the stream. */
+  private encodedEnd = 0
 
-  constructor(private readonly encodesZeroRuns: boolean) {}
+  constructor(private readonly encodesZeroRuns: boolean) {
+    this.writer = new LzoWriter(encodesZeroRuns ? 1 : 0)
+    // Runs of zeroes are spelt as the farthest copy, which is then not available.
+    this.windowBytes = format.FAR_COPY_MAX_DISTANCE + (encodesZeroRuns ? 0 : 1)
+  }
 
+  /** The result is valid until the next call. */
   encode(page: Uint8Array): Uint8Array {
-    const { words, lastSeen } = this
-    this.input.set(page)
-    lastSeen.fill(0)
-    this.length = 0
-    if (this.encodesZeroRuns) this.emit(format.FIRST_LITERALS, 1)
+    if (this.page.length !== page.length) {
+      this.page = new Uint8Array(page.length)
+      this.words = new DataView(this.page.buffer)
+    }
+    this.page.set(page)
+    this.encodedEnd = 0
+    this.writer.start(page.length)
+    for (let start = 0; start < page.length; start += this.windowBytes) {
+      this.search(start, Math.min(start + this.windowBytes, page.length) - UNPROBED_BYTES)
+    }
+    this.writer.literals(this.page, this.encodedEnd, page.length)
+    return this.writer.finish()
+  }
 
-    const searchEnd = PAGE_SIZE - TAIL_BYTES
-    let pending = 0
-    for (let at = 5; at < searchEnd;) {
+  /** Encodes the repeats that start in the window at `start`, before `end`. */
+  private search(start: number, end: number): void {
+    const { words, lastProbed } = this
+    lastProbed.fill(0)
+    let missesFrom = start
+    // A stream opens with a literal run, which has more than four bytes here.
+    let at = Math.max(start, this.encodedEnd + PROBE_BYTES) + 1
+    while (at < end) {
       const word = words.getInt32(at, true)
       if (word === 0 && this.encodesZeroRuns) {
-        const run = this.zeroRun(at, Math.min(searchEnd, at + format.MAX_ZERO_RUN))
-        this.emitLiterals(pending, at)
-        this.emitZeroRun(run)
-        pending = at += run
+        at = missesFrom = this.encodeZeroes(at, end)
         continue
       }
       const hash = Math.imul(word, HASH_MULTIPLIER) >>> (32 - HASH_BITS)
-      const earlier = lastSeen[hash]
-      lastSeen[hash] = at
-      if (words.getInt32(earlier, true) !== word) {
-        // The longer nothing has matched, the larger the steps.
-        at += 1 + ((at - pending) >> 5)
-        continue
-      }
-      const matched = this.matchLength(earlier, at, searchEnd)
-      this.emitLiterals(pending, at)
-      this.emitCopy(at - earlier, matched)
-      pending = at += matched
-    }
-    this.emitLiterals(pending, PAGE_SIZE)
-    this.emit(format.FAR_COPY | 1, 0)
-    this.output[this.length++] = 0
-    return this.output.subarray(0, this.length)
-  }
-
-  private zeroRun(at: number, limit: number): number {
-    let end = at + format.MIN_ZERO_RUN
-    while (end < limit && this.input[end] === 0) end++
-    return end - at
-  }
-
-  /** A match is extended eight bytes at a time, and stops at the first step into the tail. */
-  private matchLength(earlier: number, at: number, searchEnd: number): number {
-    const { words } = this
-    for (let length = 4; ; length += 8) {
-      const low = words.getInt32(earlier + length, true) ^ words.getInt32(at + length, true)
-      if (low !== 0) return length + equalBytes(low)
-      const high =
-        words.getInt32(earlier + length + 4, true) ^ words.getInt32(at + length + 4, true)
-      if (high !== 0) return length + 4 + equalBytes(high)
-      if (at + length + 8 >= searchEnd) return length + 8
+      const earlier = start + lastProbed[hash]
+      lastProbed[hash] = at - start
+      if (words.getInt32(earlier, true) === word)
+        at = missesFrom = this.encodeRepeat(earlier, at, end)
+      else at += 1 + ((at - missesFrom) >> 5)
     }
   }
 
-  private emitLiterals(from: number, to: number): void {
-    const count = to - from
-    if (count === 0) return
-    if (count <= 3) this.output[this.stateAt] |= count
-    else this.emitLength(0, count - 3, 15)
-    const { input, output } = this
-    let length = this.length
-    if (count > 32) output.set(input.subarray(from, to), length)
-    else for (let i = from; i < to; i++) output[length++] = input[i]
-    this.length += count
+  /** Returns where the run ends. */
+  private encodeZeroes(at: number, end: number): number {
+    const limit = Math.min(end - at, format.MAX_ZERO_RUN)
+    let count = PROBE_BYTES
+    while (count < limit && this.page[at + count] === 0) count++
+    this.writer.literals(this.page, this.encodedEnd, at)
+    this.writer.zeroes(count)
+    return (this.encodedEnd = at + count)
   }
 
-  private emitCopy(distance: number, count: number): void {
-    const back = distance - 1
-    if (count <= format.SHORT_COPY_MAX_BYTES && distance <= format.SHORT_COPY_MAX_DISTANCE) {
-      this.emit(((count - 1) << 5) | ((back & 7) << 2), back >> 3)
-    } else {
-      this.emitLength(format.NEAR_COPY, count - 2, 31)
-      this.emit(back << 2, back >> 6)
-    }
-    this.stateAt = this.length - 2
+  /** Returns where the repeat ends. */
+  private encodeRepeat(earlier: number, at: number, end: number): number {
+    let count = PROBE_BYTES
+    let equal: number
+    do {
+      equal = this.equalBytes(earlier + count, at + count)
+      if (equal === 4) equal += this.equalBytes(earlier + count + 4, at + count + 4)
+      count += equal
+    } while (equal === 8 && at + count < end)
+    this.writer.literals(this.page, this.encodedEnd, at)
+    return (this.encodedEnd = at + this.writer.copy(at - earlier, count))
   }
 
-  private emitZeroRun(count: number): void {
-    const extra = count - format.MIN_ZERO_RUN
-    this.emit(format.FAR_COPY | 8 | (extra & 7), 0xfc)
-    this.emit(0xff, extra >> 3)
-    this.stateAt = this.length - 3
+  /** How many bytes in a row, up to four, are the same at two places. */
+  private equalBytes(first: number, second: number): number {
+    const difference = this.words.getInt32(first, true) ^ this.words.getInt32(second, true)
+    return difference === 0 ? 4 : (31 - Math.clz32(difference & -difference)) >> 3
   }
-
-  /** An opcode with a length field that holds up to `most`. */
-  private emitLength(opcode: number, value: number, most: number): void {
-    this.output[this.length++] = value <= most ? opcode | value : opcode
-    if (value <= most) return
-    for (value -= most; value > 255; value -= 255) this.output[this.length++] = 0
-    this.output[this.length++] = value
-  }
-
-  private emit(first: number, second: number): void {
-    this.output[this.length++] = first
-    this.output[this.length++] = second
-  }
-}
-
-/** How many low bytes of two words are equal, given their XOR. */
-function equalBytes(difference: number): number {
-  return (31 - Math.clz32(difference & -difference)) >> 3
 }

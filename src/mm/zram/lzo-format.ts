@@ -18,6 +18,13 @@ export const SHORT_COPY = 64
 
 export const SHORT_COPY_MAX_BYTES = 8
 export const SHORT_COPY_MAX_DISTANCE = 2048
+export const NEAR_COPY_MAX_DISTANCE = 16384
+export const FAR_COPY_MAX_DISTANCE = 49151
+
+/** A page never needs more bytes than this, however badly it compresses. */
+export function worstCase(sizeBytes: number): number {
+  return sizeBytes + (sizeBytes >> 4) + 128
+}
 
 /** A first byte above this is a literal run of that much more. It also marks a versioned stream. */
 export const FIRST_LITERALS = 17
