@@ -2,8 +2,7 @@
 import { readFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
-import { deflateRawSync, inflateRawSync } from 'node:zlib'
-import { PAGE_SIZE } from '../mm/memory/units.js'
+import { deflateRawSync, inflateRawSync, type ZlibOptions } from 'node:zlib'
 import type { Compressor, Compressors } from '../mm/zram/compressor.js'
 import { decodeLzo } from '../mm/zram/lzo-decoder.js'
 import { LzoEncoder } from '../mm/zram/lzo-encoder.js'
@@ -24,11 +23,12 @@ function lzo(encodesZeroRuns: boolean): Compressor {
 /** The library puts the length before each block. The kernel stores the bare block. */
 function lz4(): Compressor {
   const library: typeof import('lz4-napi') = require('lz4-napi')
-  const framed = Buffer.alloc(4 + 2 * PAGE_SIZE)
-  framed.writeUInt32LE(PAGE_SIZE)
+  let framed = Buffer.alloc(0)
   return {
     compress: (page) => library.compressSync(page as Buffer).subarray(4),
     decompress(packed, page) {
+      if (framed.length < 2 * page.length) framed = Buffer.alloc(2 * page.length)
+      framed.writeUInt32LE(page.length)
       framed.set(packed, 4)
       page.set(library.uncompressSync(framed.subarray(0, 4 + packed.length)))
     },
@@ -52,10 +52,13 @@ function zstd(): Compressor {
 
 /** With the kernel's window of 2 KiB. */
 function deflate(): Compressor {
-  const options = { windowBits: 11, chunkSize: 2 * PAGE_SIZE }
+  const optionsFor = (page: Uint8Array): ZlibOptions => ({
+    windowBits: 11,
+    chunkSize: 2 * page.length,
+  })
   return {
-    compress: (page) => deflateRawSync(page, options),
-    decompress: (packed, page) => page.set(inflateRawSync(packed, options)),
+    compress: (page) => deflateRawSync(page, optionsFor(page)),
+    decompress: (packed, page) => page.set(inflateRawSync(packed, optionsFor(page))),
   }
 }
 
@@ -67,13 +70,15 @@ const LOADERS = new Map<string, () => Compressor>([
   ['deflate', deflate],
 ])
 
+const TRIAL_BYTES = 4096
+
 const loaded = new Map<string, Compressor | undefined>()
 
 function loadAndTry(load: () => Compressor): Compressor | undefined {
   try {
     const compressor = load()
-    const page = Uint8Array.from({ length: PAGE_SIZE }, (_, i) => i % 251)
-    const copy = new Uint8Array(PAGE_SIZE)
+    const page = Uint8Array.from({ length: TRIAL_BYTES }, (_, i) => i % 251)
+    const copy = new Uint8Array(TRIAL_BYTES)
     compressor.decompress(compressor.compress(page), copy)
     return Buffer.compare(page, copy) === 0 ? compressor : undefined
   } catch {

@@ -2,7 +2,7 @@ import assert from 'node:assert'
 import fc from 'fast-check'
 import t from 'tap'
 import { GFP_KERNEL } from '../../dist/mm/page/gfp.js'
-import { classShapes, hugeWatermark, leastBytesWasted } from '../../dist/mm/zsmalloc/geometry.js'
+import { ClassTable, leastBytesWasted } from '../../dist/mm/zsmalloc/geometry.js'
 import { KERNELS, start } from '../support/machines.js'
 import { between, holds, oneOf, randomBytes, sequenceOf } from '../support/random.js'
 
@@ -43,7 +43,7 @@ t.test(
       3264, 3408, 3504, 3584, 3632, 3680, 3712, 3744, 3776, 3792, 3808, 3840, 3840,
     ]
     t.same(
-      documented.map((_, i) => hugeWatermark(classShapes(leastBytesWasted, i + 4))),
+      documented.map((_, i) => new ClassTable(4096, leastBytesWasted, i + 4).hugeWatermark),
       documented,
     )
     const m = start({ kernel: 'linux-6.12', memory: '64M' })

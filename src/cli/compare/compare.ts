@@ -23,7 +23,7 @@ interface Options {
 export async function compare(paths: string[], options: Options): Promise<void> {
   const terms = asCalled(() => termsOf(options))
   const algorithms = asCalled(() => algorithmsOf(options))
-  const measurement = new Measurement(algorithms.map(load))
+  const measurement = new Measurement(algorithms.map(load), terms.kernel.geometry.pageSize)
   const rows: Row[] = []
   try {
     await measurement.read(paths, (done, total) =>

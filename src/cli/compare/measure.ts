@@ -3,7 +3,7 @@ import { createReadStream, statSync } from 'node:fs'
 import { humanSize } from '../../text/format.js'
 import { attempt, Failure, reasonOf } from '../../host/failure.js'
 import { withRoom } from '../../mm/support/record-table.js'
-import { GIB, MIB, PAGE_SIZE } from '../../mm/memory/units.js'
+import { GIB, MIB } from '../../mm/memory/units.js'
 import type { Compressor } from '../../mm/zram/compressor.js'
 import { isSameFilled } from '../../mm/zram/disk.js'
 
@@ -15,17 +15,22 @@ export class Measurement {
   pages = 0
   /** Pages that are one word repeated. zram keeps those in its table, so no allocator gets them. */
   samePages = 0
-  private lengths: Uint16Array[]
-  private readonly page = new Uint8Array(PAGE_SIZE)
-  private readonly words = new Int32Array(this.page.buffer)
+  private lengths: Int32Array[]
+  private readonly page: Uint8Array
+  private readonly words: Int32Array
   private filled = 0
 
-  constructor(private readonly compressors: readonly Compressor[]) {
-    this.lengths = compressors.map(() => new Uint16Array(0))
+  constructor(
+    private readonly compressors: readonly Compressor[],
+    private readonly pageSize: number,
+  ) {
+    this.page = new Uint8Array(pageSize)
+    this.words = new Int32Array(this.page.buffer)
+    this.lengths = compressors.map(() => new Int32Array(0))
   }
 
   /** The compressed length of each page that is not same-filled, by the compressor's place. */
-  lengthsOf(compressor: number): Uint16Array {
+  lengthsOf(compressor: number): Int32Array {
     return this.lengths[compressor].subarray(0, this.pages - this.samePages)
   }
 
@@ -43,15 +48,15 @@ export class Measurement {
           ? process.stdin
           : createReadStream(path, { highWaterMark: MIB })) {
           this.take(chunk)
-          assertWithinLimit(this.pages * PAGE_SIZE)
-          progress(this.pages * PAGE_SIZE, totalBytes)
+          assertWithinLimit(this.pages * this.pageSize)
+          progress(this.pages * this.pageSize, totalBytes)
         }
       } catch (error) {
         throw error instanceof Failure
           ? error
           : new Failure(`cannot read ${path}: ${reasonOf(error)}`)
       }
-      if (this.filled > 0) this.take(new Uint8Array(PAGE_SIZE - this.filled))
+      if (this.filled > 0) this.take(new Uint8Array(this.pageSize - this.filled))
       if (this.pages === before)
         throw new Failure(
           `${path === STANDARD_INPUT ? 'standard input' : path} is empty, so there is nothing to compare`,
@@ -61,9 +66,9 @@ export class Measurement {
 
   private take(chunk: Uint8Array): void {
     for (let at = 0; at < chunk.length;) {
-      const count = Math.min(chunk.length - at, PAGE_SIZE - this.filled)
+      const count = Math.min(chunk.length - at, this.pageSize - this.filled)
       this.page.set(chunk.subarray(at, (at += count)), this.filled)
-      this.filled = (this.filled + count) % PAGE_SIZE
+      this.filled = (this.filled + count) % this.pageSize
       if (this.filled === 0) this.measurePage()
     }
   }
@@ -74,7 +79,7 @@ export class Measurement {
     this.lengths = this.lengths.map((lengths) => withRoom(lengths, index + 1))
     this.compressors.forEach(
       (compressor, i) =>
-        (this.lengths[i][index] = Math.min(compressor.compress(this.page).length, PAGE_SIZE)),
+        (this.lengths[i][index] = Math.min(compressor.compress(this.page).length, this.pageSize)),
     )
   }
 }

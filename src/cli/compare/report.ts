@@ -1,6 +1,5 @@
 /** What `compare` prints: a table with bars, or JSON. */
 import { humanSize, lines, plural, table } from '../../text/format.js'
-import { PAGE_SIZE } from '../../mm/memory/units.js'
 import type { Outcome, Terms } from './trials.js'
 
 export interface Row {
@@ -20,7 +19,7 @@ export interface Comparison {
 const BAR_WIDTH = 14
 
 export function renderTable({ terms, pages, samePages, rows }: Comparison): string {
-  const dataBytes = pages * PAGE_SIZE
+  const dataBytes = pages * terms.kernel.geometry.pageSize
   const longest = Math.max(dataBytes, ...rows.map(({ outcome }) => outcome?.usedBytes ?? 0))
   const cells = rows.map(({ algorithm, allocator, outcome }) => {
     if (outcome === undefined)
@@ -68,7 +67,7 @@ export function renderTable({ terms, pages, samePages, rows }: Comparison): stri
 }
 
 export function renderJson({ terms, pages, samePages, rows }: Comparison): string {
-  const dataBytes = pages * PAGE_SIZE
+  const dataBytes = pages * terms.kernel.geometry.pageSize
   const results = rows.map(({ algorithm, allocator, outcome }) => {
     if (outcome === undefined) return { algorithm, allocator, dataBytes, error: 'ENOMEM' }
     const { compressedBytes, usedBytes, afterFree } = outcome

@@ -4,7 +4,7 @@ import { pcHardware } from '../../mm/hardware.js'
 import type { Kernel } from '../../mm/kernels/kernel.js'
 import { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { GIB, NONE, PAGE_SIZE } from '../../mm/memory/units.js'
+import { GIB, NONE } from '../../mm/memory/units.js'
 import { Guest } from '../../mm/osv/guest.js'
 import { GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
 import { Xorshift } from '../../mm/support/xorshift.js'
@@ -35,8 +35,6 @@ interface Contender {
   usedPages(): number
 }
 
-const SOME_BYTES = new Uint8Array(PAGE_SIZE)
-
 export const ALLOCATORS: Record<
   string,
   (machine: Machine, terms: Terms, objects: number) => Contender
@@ -44,7 +42,7 @@ export const ALLOCATORS: Record<
   zsmalloc({ zsmalloc }, { chain }) {
     const pool = zsmalloc.create('compare', { chain })
     return {
-      storedLength: (length) => (length >= pool.hugeBytes ? PAGE_SIZE : length),
+      storedLength: (length) => (length >= pool.hugeBytes ? pool.pageSize : length),
       allocate: (length) => pool.allocate(length, GFP_HIGHUSER_MOVABLE),
       free: (handle) => pool.free(handle),
       compact: () => pool.compact(),
@@ -54,8 +52,9 @@ export const ALLOCATORS: Record<
 
   vstore({ vstores }) {
     const store = vstores.create('compare')
+    const someBytes = new Uint8Array(store.pageSize)
     return {
-      allocate: (length) => store.write(SOME_BYTES.subarray(0, length), GFP_KERNEL),
+      allocate: (length) => store.write(someBytes.subarray(0, length), GFP_KERNEL),
       free: (handle) => store.free(handle),
       usedPages: () => store.pageCount,
     }
@@ -76,8 +75,8 @@ export const ALLOCATORS: Record<
     }
   },
 
-  osv(_machine, _terms, objects) {
-    const guest = new Guest('compare', objects + 1024, 1)
+  osv({ geometry }, _terms, objects) {
+    const guest = new Guest('compare', geometry.pageSize, objects + 1024, 1)
     return {
       allocate: (length) => guest.malloc(length, 0),
       free: (object) => guest.free(object, 0),
@@ -89,11 +88,12 @@ export const ALLOCATORS: Record<
 /** Returns nothing if the kernel cannot give that allocator so much memory. */
 export function runTrial(
   allocator: string,
-  measured: Uint16Array,
+  measured: Int32Array,
   terms: Terms,
 ): Outcome | undefined {
   const { kernel, freePercent } = terms
-  const memoryBytes = GIB + 2 * measured.length * PAGE_SIZE
+  const { pageSize } = kernel.geometry
+  const memoryBytes = GIB + 2 * measured.length * pageSize
   const machine = new Machine(
     kernel,
     pcHardware(kernel.architecture, memoryBytes, 4, 1),
@@ -109,7 +109,7 @@ export function runTrial(
     if (refs[i] === NONE) return undefined
     compressedBytes += length
   }
-  const cost = (): Cost => ({ compressedBytes, usedBytes: contender.usedPages() * PAGE_SIZE })
+  const cost = (): Cost => ({ compressedBytes, usedBytes: contender.usedPages() * pageSize })
   const filled = cost()
   if (freePercent === undefined) return filled
 

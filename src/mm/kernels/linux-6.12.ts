@@ -51,7 +51,7 @@ export const linux612: Kernel = {
     maxObjectBytes: 4 * MIB,
     hasDestructors: false,
     build({ pages }, spec) {
-      const geometry = spec.geometry ?? slubGeometry(spec, pages.memory.cpus)
+      const geometry = spec.geometry ?? slubGeometry(spec, pages.memory.cpus, pages.geometry)
       return geometry && new SlubCache(pages, spec, geometry)
     },
   },

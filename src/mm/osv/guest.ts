@@ -1,29 +1,19 @@
 /**
- * An OSv guest's `malloc`. A request goes one of three ways:
+ * An OSv guest's `malloc`. A request goes one of three ways, shown here for pages of 4 KiB:
  *
  *     up to 1 KiB   a pool of the next power of two   -> L1 -> L2 -> page ranges
  *     up to 4 KiB   a whole page                      -> L1 -> L2 -> page ranges
  *     larger        pages in a row, after a header                -> page ranges
  */
 import type { Findings } from '../errors.js'
-import {
-  alignUp,
-  arrayOf,
-  divide,
-  log2Up,
-  NONE,
-  PAGE_SIZE,
-  pagesFor,
-  sum,
-} from '../memory/units.js'
+import { alignUp, arrayOf, divide, log2Up, NONE, sum } from '../memory/units.js'
 import { L1, L2 } from './page-caches.js'
 import { PageRanges } from './page-ranges.js'
-import { GRAIN_BYTES, GRAINS_PER_PAGE, Pools } from './pools.js'
+import { GRAIN_BYTES, Pools } from './pools.js'
 
 export type Route = 'pool' | 'page' | 'large'
 
 const MALLOC_ALIGN_BYTES = 16
-const LARGEST_POOL_BYTES = 1024
 const LARGE_HEADER_BYTES = 56
 
 /** In `extents`, for a page handed out whole. */
@@ -42,13 +32,14 @@ export class Guest {
 
   constructor(
     readonly name: string,
+    readonly pageSize: number,
     readonly pages: number,
     readonly cpus: number,
   ) {
     this.ranges = new PageRanges(pages)
     this.l2 = new L2(this.ranges, cpus)
     this.l1s = arrayOf(cpus, () => new L1(this.l2))
-    this.pools = new Pools(pages, this.l1s)
+    this.pools = new Pools(pageSize, pages, this.l1s)
     this.extents = new Int32Array(pages)
   }
 
@@ -60,7 +51,7 @@ export class Guest {
   }
 
   free(object: number, cpu: number): void {
-    const page = divide(object, GRAINS_PER_PAGE)
+    const page = divide(object, this.pools.grainsPerPage)
     const extent = this.extents[page]
     this.liveObjects--
     if (extent === 0) return this.pools.free(object, cpu)
@@ -70,15 +61,15 @@ export class Guest {
       this.l1s[cpu].give(page)
     } else {
       this.largePages -= extent
-      this.ranges.free(object % GRAINS_PER_PAGE === 0 ? page - 1 : page, extent)
+      this.ranges.free(object % this.pools.grainsPerPage === 0 ? page - 1 : page, extent)
     }
   }
 
   /** Which way an object came, and the bytes that it really takes. */
   footprint(object: number): [Route, number] {
-    const extent = this.extents[divide(object, GRAINS_PER_PAGE)]
+    const extent = this.extents[divide(object, this.pools.grainsPerPage)]
     if (extent === 0) return ['pool', this.pools.sizeOf(object)]
-    return extent === WHOLE_PAGE ? ['page', PAGE_SIZE] : ['large', extent * PAGE_SIZE]
+    return extent === WHOLE_PAGE ? ['page', this.pageSize] : ['large', extent * this.pageSize]
   }
 
   get poolPages(): number {
@@ -111,30 +102,30 @@ export class Guest {
   }
 
   private route(sizeBytes: number, cpu: number, alignBytes = 1): number {
-    if (sizeBytes > PAGE_SIZE || alignBytes > PAGE_SIZE) {
+    if (sizeBytes > this.pageSize || alignBytes > this.pageSize) {
       return this.mallocLarge(sizeBytes, Math.max(alignBytes, MALLOC_ALIGN_BYTES))
     }
     const rounded = Math.max(GRAIN_BYTES, 1 << log2Up(sizeBytes))
-    if (rounded <= LARGEST_POOL_BYTES && alignBytes <= rounded)
+    if (rounded <= this.pools.largestBytes && alignBytes <= rounded)
       return this.pools.allocate(rounded, cpu)
     const page = this.l1s[cpu].takePage()
     if (page === NONE) return NONE
     this.extents[page] = WHOLE_PAGE
     this.wholePages++
-    return page * GRAINS_PER_PAGE
+    return page * this.pools.grainsPerPage
   }
 
   private mallocLarge(sizeBytes: number, alignBytes: number): number {
-    const offset = Math.min(alignUp(LARGE_HEADER_BYTES, alignBytes), PAGE_SIZE)
-    const pages = pagesFor(offset + sizeBytes)
+    const offset = Math.min(alignUp(LARGE_HEADER_BYTES, alignBytes), this.pageSize)
+    const pages = Math.ceil((offset + sizeBytes) / this.pageSize)
     if (pages > this.ranges.freePages) return NONE
     const first =
-      alignBytes > PAGE_SIZE
-        ? this.ranges.allocateAligned(pages, alignBytes / PAGE_SIZE)
+      alignBytes > this.pageSize
+        ? this.ranges.allocateAligned(pages, alignBytes / this.pageSize)
         : this.ranges.allocate(pages)
     if (first === NONE) return NONE
-    this.extents[first + divide(offset, PAGE_SIZE)] = pages
+    this.extents[first + divide(offset, this.pageSize)] = pages
     this.largePages += pages
-    return first * GRAINS_PER_PAGE + offset / GRAIN_BYTES
+    return first * this.pools.grainsPerPage + offset / GRAIN_BYTES
   }
 }

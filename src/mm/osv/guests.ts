@@ -1,7 +1,7 @@
 /** The machine's OSv guests, and the pages that each has taken for its memory. */
 import { assertEmpty, assertNameIsFree, type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { GIB, log2, NONE, pagesFor, type Pfn, sum, TOP_ORDER } from '../memory/units.js'
+import { GIB, log2, NONE, type Pfn, sum } from '../memory/units.js'
 import { Gfp, GFP_HIGHUSER } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { Guest } from './guest.js'
@@ -21,9 +21,11 @@ export class Guests {
     if (this.guests.size >= MAX_GUESTS || memoryBytes > MAX_GUEST_BYTES) {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_GUESTS} guests, of up to 16G each`)
     }
-    const blocks = this.takeBlocks(pagesFor(memoryBytes))
+    const { geometry } = this.pages
+    const pages = geometry.pagesFor(memoryBytes)
+    const blocks = this.takeBlocks(pages)
     if (blocks === undefined) return undefined
-    const guest = new Guest(name, pagesFor(memoryBytes), cpus)
+    const guest = new Guest(name, geometry.pageSize, pages, cpus)
     this.guests.set(name, guest)
     this.blocks.set(guest, blocks)
     return guest
@@ -45,7 +47,7 @@ export class Guests {
   /** Takes the largest blocks that come without effort, and then single pages. */
   private takeBlocks(pages: number): Pfn[] | undefined {
     const blocks: Pfn[] = []
-    for (let order = TOP_ORDER; pages > 0;) {
+    for (let order = this.pages.geometry.topOrder; pages > 0;) {
       order = Math.min(order, log2(pages))
       const gfp = order > 0 ? (GFP_HIGHUSER & ~Gfp.DirectReclaim) | Gfp.Quiet : GFP_HIGHUSER
       const pfn = this.pages.allocate(gfp, order, Owner.Osv)

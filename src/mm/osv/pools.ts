@@ -1,5 +1,5 @@
 /**
- * OSv's `malloc_pools`: objects of 8 to 1024 bytes, in pages that belong to one size and one CPU.
+ * OSv's `malloc_pools`: objects of 8 bytes to a quarter of a page, in pages that belong to one size and one CPU.
  *
  *     | page header (40 bytes) | unused | object | object | ... | object |
  *
@@ -8,14 +8,11 @@
 import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
 import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
-import { arrayOf, divide, log2, NONE, PAGE_SIZE, sum } from '../memory/units.js'
+import { arrayOf, divide, log2, NONE, sum } from '../memory/units.js'
 import type { L1 } from './page-caches.js'
-
-export const POOL_SIZES = [8, 16, 32, 64, 128, 256, 512, 1024]
 
 /** An object is named by its guest address in units of this, which fits 32 bits. */
 export const GRAIN_BYTES = 8
-export const GRAINS_PER_PAGE = PAGE_SIZE / GRAIN_BYTES
 
 const HEADER_BYTES = 40
 
@@ -35,11 +32,11 @@ interface Sink {
   pushes: number
 }
 
-export function objectsPerPage(sizeBytes: number): number {
-  return divide(PAGE_SIZE - HEADER_BYTES, sizeBytes)
-}
-
 export class Pools {
+  /** The size of each pool's objects: the powers of two, smallest first. */
+  readonly sizes: readonly number[]
+  readonly largestBytes: number
+  readonly grainsPerPage: number
   /** By pool and CPU, as `slot` numbers them. Objects that wait in a sink count as used. */
   readonly pageCounts: Int32Array
   readonly usedCounts: Int32Array
@@ -53,10 +50,14 @@ export class Pools {
   private readonly awakeCollectors = new Set<number>()
 
   constructor(
+    private readonly pageSize: number,
     guestPages: number,
     private readonly l1s: readonly L1[],
   ) {
-    const slots = POOL_SIZES.length * l1s.length
+    this.largestBytes = pageSize / 4
+    this.sizes = arrayOf(log2(this.largestBytes / GRAIN_BYTES) + 1, (pool) => GRAIN_BYTES << pool)
+    this.grainsPerPage = pageSize / GRAIN_BYTES
+    const slots = this.sizes.length * l1s.length
     this.headers.reserve(guestPages)
     this.lists = new Lists(this.headers, slots)
     this.pageCounts = new Int32Array(slots)
@@ -65,18 +66,22 @@ export class Pools {
     this.sinks = arrayOf(l1s.length, () => new Map())
   }
 
+  objectsPerPage(sizeBytes: number): number {
+    return divide(this.pageSize - HEADER_BYTES, sizeBytes)
+  }
+
   slot(pool: number, cpu: number): number {
     return pool * this.l1s.length + cpu
   }
 
-  /** `sizeBytes` is one of `POOL_SIZES`. */
+  /** `sizeBytes` is one of `sizes`. */
   allocate(sizeBytes: number, cpu: number): number {
     const { headers, lists } = this
     const pool = log2(sizeBytes / GRAIN_BYTES)
     const slot = this.slot(pool, cpu)
     if (lists.first(slot) === NONE && !this.addPage(pool, cpu)) return NONE
     const page = lists.first(slot)
-    const object = page * GRAINS_PER_PAGE + headers.get(page, Header.FirstFree)
+    const object = page * this.grainsPerPage + headers.get(page, Header.FirstFree)
     headers.set(page, Header.FirstFree, this.nextFree[object])
     headers.set(page, Header.InUse, headers.get(page, Header.InUse) + 1)
     if (this.nextFree[object] === 0) lists.remove(slot, page)
@@ -85,7 +90,7 @@ export class Pools {
   }
 
   free(object: number, cpu: number): void {
-    const page = divide(object, GRAINS_PER_PAGE)
+    const page = divide(object, this.grainsPerPage)
     const owner = this.headers.get(page, Header.Cpu)
     if (owner === cpu) return this.freeLocally(object)
     const sink = this.sinks[owner].get(cpu) ?? { objects: [], pushes: 0 }
@@ -102,7 +107,7 @@ export class Pools {
     for (const owner of [...this.awakeCollectors].sort((a, b) => a - b)) {
       for (const [, sink] of [...this.sinks[owner]].sort(([a], [b]) => a - b)) {
         for (const object of sink.objects.splice(0).reverse()) {
-          this.queuedCounts[this.slotOf(divide(object, GRAINS_PER_PAGE))]--
+          this.queuedCounts[this.slotOf(divide(object, this.grainsPerPage))]--
           this.freeLocally(object)
         }
       }
@@ -111,19 +116,19 @@ export class Pools {
   }
 
   sizeOf(object: number): number {
-    return POOL_SIZES[this.headers.get(divide(object, GRAINS_PER_PAGE), Header.Pool)]
+    return this.sizes[this.headers.get(divide(object, this.grainsPerPage), Header.Pool)]
   }
 
   check(name: string, findings: Findings): void {
     this.pageCounts.forEach((pages, slot) => {
-      const sizeBytes = POOL_SIZES[divide(slot, this.l1s.length)]
+      const sizeBytes = this.sizes[divide(slot, this.l1s.length)]
       const list = `the pool of ${sizeBytes} bytes in ${name}`
-      const capacity = objectsPerPage(sizeBytes)
+      const capacity = this.objectsPerPage(sizeBytes)
       const free = sum(this.lists.checked(slot, list, findings), (page) => {
         let length = 0
         let grain = this.headers.get(page, Header.FirstFree)
         for (; grain !== 0 && length <= capacity; length++)
-          grain = this.nextFree[page * GRAINS_PER_PAGE + grain]
+          grain = this.nextFree[page * this.grainsPerPage + grain]
         findings.expectCount(
           `objects of page ${page} in ${list}`,
           this.headers.get(page, Header.InUse),
@@ -138,11 +143,11 @@ export class Pools {
   private addPage(pool: number, cpu: number): boolean {
     const page = this.l1s[cpu].takePage()
     if (page === NONE) return false
-    const step = POOL_SIZES[pool] / GRAIN_BYTES
-    const first = GRAINS_PER_PAGE - objectsPerPage(POOL_SIZES[pool]) * step
-    this.nextFree = withRoom(this.nextFree, (page + 1) * GRAINS_PER_PAGE)
-    for (let grain = first; grain < GRAINS_PER_PAGE; grain += step) {
-      this.nextFree[page * GRAINS_PER_PAGE + grain] = (grain + step) % GRAINS_PER_PAGE
+    const step = this.sizes[pool] / GRAIN_BYTES
+    const first = this.grainsPerPage - this.objectsPerPage(this.sizes[pool]) * step
+    this.nextFree = withRoom(this.nextFree, (page + 1) * this.grainsPerPage)
+    for (let grain = first; grain < this.grainsPerPage; grain += step) {
+      this.nextFree[page * this.grainsPerPage + grain] = (grain + step) % this.grainsPerPage
     }
     this.headers.set(page, Header.Pool, pool)
     this.headers.set(page, Header.Cpu, cpu)
@@ -155,11 +160,11 @@ export class Pools {
 
   private freeLocally(object: number): void {
     const { headers, lists } = this
-    const page = divide(object, GRAINS_PER_PAGE)
+    const page = divide(object, this.grainsPerPage)
     const slot = this.slotOf(page)
     if (headers.get(page, Header.FirstFree) === 0) lists.addFirst(slot, page)
     this.nextFree[object] = headers.get(page, Header.FirstFree)
-    headers.set(page, Header.FirstFree, object % GRAINS_PER_PAGE)
+    headers.set(page, Header.FirstFree, object % this.grainsPerPage)
     headers.set(page, Header.InUse, headers.get(page, Header.InUse) - 1)
     this.usedCounts[slot]--
     // An emptied page goes only if the list ends in an empty page, which may be itself.

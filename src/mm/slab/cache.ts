@@ -1,7 +1,7 @@
 /** A cache of equal objects (`kmem_cache`): what SLAB and SLUB have in common. */
 import type { Findings } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { alignUp, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
+import { alignUp, NONE, type Pfn } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { Context } from '../page/nodes.js'
 import type { PageAllocator } from '../page/page-allocator.js'
@@ -140,7 +140,7 @@ export abstract class KmemCache {
   }
 
   addressOf(object: ObjectRef): number {
-    return this.pfnOf(object) * PAGE_SIZE + this.offsetOf(object)
+    return this.pfnOf(object) * this.pages.geometry.pageSize + this.offsetOf(object)
   }
 
   nodeOf(object: ObjectRef): number {

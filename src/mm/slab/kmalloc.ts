@@ -1,7 +1,7 @@
 /** kmalloc: an object from the smallest general cache that fits, or whole pages above the largest. */
 import { KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { arrayOf, orderFor, PAGE_SIZE } from '../memory/units.js'
+import { arrayOf } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { KmemCache } from './cache.js'
@@ -44,7 +44,8 @@ export class GeneralCaches {
       throw new KernelError('ENOMEM', `kmalloc gives at most ${this.maxBytes} bytes; use vmalloc`)
     }
     const mapped = gfp & ~(Gfp.HighMem | Gfp.Dma32)
-    return this.pages.allocate(mapped | Gfp.Compound, orderFor(sizeBytes), Owner.LargeKmalloc)
+    const order = this.pages.geometry.orderFor(sizeBytes)
+    return this.pages.allocate(mapped | Gfp.Compound, order, Owner.LargeKmalloc)
   }
 
   free(ref: number, sizeBytes: number): void {
@@ -54,7 +55,7 @@ export class GeneralCaches {
   }
 
   addressOf(ref: number, sizeBytes: number): number {
-    return this.cacheFor(sizeBytes)?.addressOf(ref) ?? ref * PAGE_SIZE
+    return this.cacheFor(sizeBytes)?.addressOf(ref) ?? ref * this.pages.geometry.pageSize
   }
 
   nodeOf(ref: number, sizeBytes: number): number {

@@ -7,7 +7,7 @@
  */
 import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
-import { arrayOf, NONE, PAGE_SIZE, sum } from '../memory/units.js'
+import { arrayOf, NONE, sum } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { type CacheFigures, type CacheSpec, KmemCache } from './cache.js'
@@ -68,12 +68,12 @@ export class SlabCache extends KmemCache {
     super(pages, spec, layout)
     this.nodes = arrayOf(this.nodeCount, () => new NodeState(new Lists(this.slabs, 3)))
     const size = layout.strideBytes
-    const limit =
-      size > 131072 ? 1 : size > PAGE_SIZE ? 8 : size > 1024 ? 24 : size > 256 ? 54 : 120
+    const { pageSize } = pages.geometry
+    const limit = size > 131072 ? 1 : size > pageSize ? 8 : size > 1024 ? 24 : size > 256 ? 54 : 120
     this.tune(
       limit,
       (limit + 1) >> 1,
-      size <= PAGE_SIZE && pages.memory.cpus > 1 ? 8 : 0,
+      size <= pageSize && pages.memory.cpus > 1 ? 8 : 0,
       spec.isEarly,
     )
   }

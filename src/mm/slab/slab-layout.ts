@@ -1,5 +1,5 @@
 /** How SLAB cuts a slab: its order, where its management data goes, and what is left for colours. */
-import { alignUp, divide, PAGE_SIZE, TOP_ORDER } from '../memory/units.js'
+import { alignUp, divide } from '../memory/units.js'
 import { alignmentOf, CACHE_LINE_BYTES, CacheFlag, type CacheSpec, type Geometry } from './cache.js'
 
 export interface SlabLayout extends Geometry {
@@ -19,27 +19,33 @@ interface Fit {
   readonly leftBytes: number
 }
 
+export interface OrderLimits {
+  readonly pageSize: number
+  readonly topOrder: number
+  /** From this order on, any fit will do. */
+  readonly breakOrder: number
+}
+
 interface Search {
   readonly spec: CacheSpec
   readonly strideBytes: number
-  /** From this order on, any fit will do. */
-  readonly breakOrder: number
+  readonly limits: OrderLimits
   /** The bytes of a slab that `objects` objects need for management. */
   overhead(objects: number): number
   allows?(objects: number): boolean
 }
 
 /** The lowest order that wastes at most an eighth, or that must do (`calculate_slab_order`). */
-function search({ spec, strideBytes, breakOrder, overhead, allows }: Search): Fit | undefined {
+function search({ spec, strideBytes, limits, overhead, allows }: Search): Fit | undefined {
   let fit: Fit | undefined
-  for (let order = 0; order <= TOP_ORDER; order++) {
-    const slabBytes = PAGE_SIZE << order
+  for (let order = 0; order <= limits.topOrder; order++) {
+    const slabBytes = limits.pageSize << order
     let objects = divide(slabBytes, strideBytes)
     while (objects > 0 && objects * strideBytes + overhead(objects) > slabBytes) objects--
     if (objects === 0 || allows?.(objects) === false) continue
     fit = { order, objects, leftBytes: slabBytes - objects * strideBytes - overhead(objects) }
     const isReclaimable = (spec.flags ?? 0) & CacheFlag.ReclaimAccount
-    if (isReclaimable || order >= breakOrder || fit.leftBytes * 8 <= slabBytes) break
+    if (isReclaimable || order >= limits.breakOrder || fit.leftBytes * 8 <= slabBytes) break
   }
   return fit
 }
@@ -66,13 +72,13 @@ const DESCRIPTOR_BYTES = 28
 const BUFCTL_BYTES = 4
 
 /** Linux 2.6: a slab descriptor and one `bufctl` for each object, at the slab's start or outside. */
-export function bufctlLayout(spec: CacheSpec, breakOrder: number): SlabLayout | undefined {
+export function bufctlLayout(spec: CacheSpec, limits: OrderLimits): SlabLayout | undefined {
   const alignBytes = alignmentOf({ ...spec, sizeBytes: alignUp(spec.sizeBytes, 4) }, 4)
   const strideBytes = alignUp(spec.sizeBytes, alignBytes)
   const outside = (objects: number): number => DESCRIPTOR_BYTES + objects * BUFCTL_BYTES
   const inside = (objects: number): number => alignUp(outside(objects), alignBytes)
-  const isLarge = alignUp(spec.sizeBytes, 4) >= PAGE_SIZE / 8
-  const fit = search({ spec, strideBytes, breakOrder, overhead: isLarge ? () => 0 : inside })
+  const isLarge = alignUp(spec.sizeBytes, 4) >= limits.pageSize / 8
+  const fit = search({ spec, strideBytes, limits, overhead: isLarge ? () => 0 : inside })
   if (fit === undefined) return undefined
 
   const headerBytes = inside(fit.objects)
@@ -91,11 +97,11 @@ const MAX_INDEXED_OBJECTS = 255
 const MIN_INDEXED_BYTES = 16
 
 /** Linux 6.1: one byte for each object, kept in the first of three places that costs nothing. */
-export function freelistLayout(spec: CacheSpec, breakOrder: number): SlabLayout | undefined {
+export function freelistLayout(spec: CacheSpec, limits: OrderLimits): SlabLayout | undefined {
   const alignBytes = alignmentOf(spec, 8)
   const strideBytes = alignUp(Math.max(spec.sizeBytes, MIN_INDEXED_BYTES), alignBytes)
   const fitting = (rules: Pick<Search, 'overhead' | 'allows'>): Fit | undefined =>
-    search({ spec, strideBytes, breakOrder, ...rules })
+    search({ spec, strideBytes, limits, ...rules })
   const layout = (fit: Fit, management: SlabLayout['management']): SlabLayout =>
     layoutOf(fit, strideBytes, alignBytes, {
       management,

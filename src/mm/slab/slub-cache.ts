@@ -8,7 +8,7 @@
  */
 import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
-import { arrayOf, divide, NONE, orderFor, PAGE_SIZE, sum } from '../memory/units.js'
+import { arrayOf, divide, NONE, sum } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { type CacheFigures, type CacheSpec, type Geometry, KmemCache } from './cache.js'
@@ -52,7 +52,7 @@ export class SlubCache extends KmemCache {
     this.nodePartial = new Lists(this.slabs, this.nodeCount)
     this.partialFree = new Int32Array(this.nodeCount)
     this.minPartial = defaultMinPartial(geometry.strideBytes)
-    this.setCpuPartial(defaultCpuPartial(geometry.strideBytes))
+    this.setCpuPartial(defaultCpuPartial(geometry.strideBytes, pages.geometry.pageSize))
   }
 
   /** The limit is kept in slabs, which are taken to be half full. */
@@ -218,7 +218,7 @@ export class SlubCache extends KmemCache {
   /** The preferred order is tried without effort, as the smallest that holds an object will do. */
   private grow(gfp: number): number {
     const { order, objectsPerSlab, strideBytes } = this.geometry
-    const leastOrder = orderFor(strideBytes)
+    const leastOrder = this.pages.geometry.orderFor(strideBytes)
     let effortless = gfp | Gfp.Quiet | Gfp.NoRetry
     if (gfp & Gfp.DirectReclaim && order > leastOrder) {
       effortless = (effortless | Gfp.NoMemAlloc) & ~(Gfp.DirectReclaim | Gfp.WakeKswapd)
@@ -226,7 +226,10 @@ export class SlubCache extends KmemCache {
     let capacity = objectsPerSlab
     let pfn = this.allocatePages(effortless, order)
     if (pfn === NONE) {
-      capacity = Math.min(capacity, divide(PAGE_SIZE << leastOrder, strideBytes))
+      capacity = Math.min(
+        capacity,
+        divide(this.pages.geometry.bytesOfOrder(leastOrder), strideBytes),
+      )
       pfn = this.allocatePages(gfp, leastOrder)
     }
     if (pfn === NONE) return NONE

@@ -2,7 +2,7 @@
 import { type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { Registry } from '../support/registry.js'
-import { KIB_PER_PAGE, NONE, PAGE_SIZE, pagesFor, type Pfn, sum } from '../memory/units.js'
+import { NONE, type Pfn, sum } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { AddressSpace } from './address-space.js'
@@ -44,19 +44,19 @@ export class Vmalloc {
     private readonly pages: PageAllocator,
     readonly range: VmallocRange,
   ) {
-    this.space = new AddressSpace(Math.floor(range.sizeBytes / PAGE_SIZE))
+    this.space = new AddressSpace(Math.floor(range.sizeBytes / pages.geometry.pageSize))
   }
 
   /** Returns nothing if pages run out, and throws if addresses do. */
   allocate(caller: string, sizeBytes: number, gfp: number): VmArea | undefined {
-    const count = pagesFor(sizeBytes)
+    const count = this.pages.geometry.pagesFor(sizeBytes)
     if (count > this.pages.memory.managedPages) {
       throw new KernelError('ENOMEM', 'that is more than all of memory; ask for less')
     }
     this.pages.memMap.assertRoomFor(count)
     const firstPage = this.space.take(count + GUARD_PAGES)
     if (firstPage === NONE) {
-      const gap = this.space.largestGapPages * KIB_PER_PAGE
+      const gap = this.pages.geometry.kib(this.space.largestGapPages)
       throw new KernelError(
         'ENOMEM',
         `vmalloc is out of addresses, however much memory is free: the largest gap is ${gap} kB; ask for less, or free an area`,
@@ -87,14 +87,14 @@ export class Vmalloc {
       this.pages.free(pfn)
       this.unmap(area.firstPage + index)
     })
-    const span = pagesFor(area.sizeBytes) + GUARD_PAGES
+    const span = this.pages.geometry.pagesFor(area.sizeBytes) + GUARD_PAGES
     this.space.release(area.firstPage, span)
     this.addressPages -= span
     this.areas.delete(area.id)
   }
 
   addressOf(page: number): bigint {
-    return this.range.start + BigInt(page * PAGE_SIZE)
+    return this.range.start + BigInt(page * this.pages.geometry.pageSize)
   }
 
   byAddress(): VmArea[] {

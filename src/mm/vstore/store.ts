@@ -8,7 +8,7 @@
 import { type Findings, KernelError } from '../errors.js'
 import { Lists } from '../support/lists.js'
 import { Owner } from '../memory/owner.js'
-import { alignUp, arrayOf, log2, MIB, NONE, PAGE_SIZE, type Pfn, sum } from '../memory/units.js'
+import { alignUp, arrayOf, log2, MIB, NONE, type Pfn, sum } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { type Chunk, Headers, type Hole, Link, type LongBits, UNIT_BYTES } from './chunk.js'
@@ -20,7 +20,6 @@ const MAX_OBJECT_BYTES = 64 * MIB
 
 /** List n holds the pages with 2^n bytes free or more. */
 export const LOWEST_LIST = 4
-export const HIGHEST_LIST = 12
 
 /** The largest header and one unit of data. Smaller holes wait to be merged. */
 const USABLE_BYTES = 1 << LOWEST_LIST
@@ -43,6 +42,9 @@ export class Vstore {
   /** Kept for the checker and for drawing pages. Finding an object does not use it. */
   readonly handles = new Set<VstoreHandle>()
   readonly lists: Lists
+  readonly pageSize: number
+  /** The list of pages that are wholly free, which they only pass through. */
+  readonly highestList: number
   private readonly headers: Headers
 
   constructor(
@@ -51,8 +53,10 @@ export class Vstore {
     readonly id: number,
     private readonly pages: PageAllocator,
   ) {
-    this.lists = new Lists(pages.memMap, HIGHEST_LIST + 1)
-    this.headers = new Headers(pages.memory.contents, bits)
+    this.pageSize = pages.geometry.pageSize
+    this.highestList = log2(this.pageSize)
+    this.lists = new Lists(pages.memMap, this.highestList + 1)
+    this.headers = new Headers(pages.memory.contents, this.pageSize, bits)
   }
 
   assertFits(sizeBytes: number): void {
@@ -79,7 +83,7 @@ export class Vstore {
     let done = 0
     for (const chunk of chunks)
       this.dataOf(chunk).set(data.subarray(done, (done += chunk.dataBytes)))
-    const handle = chunks[0].pfn * PAGE_SIZE + chunks[0].offset
+    const handle = chunks[0].pfn * this.pageSize + chunks[0].offset
     this.handles.add(handle)
     this.count(chunks, 1)
     return handle
@@ -104,7 +108,7 @@ export class Vstore {
   }
 
   chunksOf(handle: VstoreHandle): Chunk[] {
-    return this.headers.readChain(Math.floor(handle / PAGE_SIZE), handle % PAGE_SIZE)
+    return this.headers.readChain(Math.floor(handle / this.pageSize), handle % this.pageSize)
   }
 
   holesOf(pfn: Pfn): Hole[] {
@@ -142,7 +146,7 @@ export class Vstore {
       const holes = this.holesOf(pfn)
       const parts = [...holes, ...chunks].sort((a, b) => a.offset - b.offset)
       const isTiled = parts.every(
-        (part, i) => part.offset + part.sizeBytes === (parts[i + 1]?.offset ?? PAGE_SIZE),
+        (part, i) => part.offset + part.sizeBytes === (parts[i + 1]?.offset ?? this.pageSize),
       )
       const isMerged = holes.every(
         (hole, i) => hole.offset + hole.sizeBytes !== holes[i + 1]?.offset,
@@ -164,14 +168,14 @@ export class Vstore {
 
   /** The first page of the highest list that has one, or else a new page. */
   private roomiestPage(gfp: number): Pfn {
-    for (let list = HIGHEST_LIST; list >= LOWEST_LIST; list--) {
+    for (let list = this.highestList; list >= LOWEST_LIST; list--) {
       if (this.lists.first(list) !== NONE) return this.lists.first(list)
     }
-    // A 32-bit header has 20 bits for a PFN, which reach 4 GiB.
+    // A 32-bit header has room for the PFNs below 4 GiB.
     const low = gfp & Gfp.Dma ? gfp : (gfp & ~Gfp.HighMem) | Gfp.Dma32
     const pfn = this.pages.allocate(this.bits === 32 ? low : gfp, 0, Owner.Vstore)
     if (pfn === NONE) return NONE
-    if (this.bits === 32 && pfn >= 1 << 20) {
+    if (pfn >= 2 ** this.headers.pfnBits) {
       // A captured machine may have even its low zones above the line.
       this.pages.free(pfn)
       return NONE
@@ -179,7 +183,7 @@ export class Vstore {
     this.pageCount++
     this.pages.memMap.setPrivate(pfn, 0)
     this.lists.addFirst(FULL_LIST, pfn)
-    this.setHoles(pfn, [], [{ offset: 0, sizeBytes: PAGE_SIZE }])
+    this.setHoles(pfn, [], [{ offset: 0, sizeBytes: this.pageSize }])
     return pfn
   }
 
@@ -189,9 +193,10 @@ export class Vstore {
     const holes = before.map((hole) => ({ ...hole }))
     const usable = holes.filter((hole) => hole.sizeBytes >= USABLE_BYTES)
     for (const hole of usable) {
-      const fits = UNIT_BYTES + left <= hole.sizeBytes
+      const followsFar = chunks.at(-1)?.link === Link.FarPage
+      const fits = this.headers.bytesFor(Link.Last, followsFar) + left <= hole.sizeBytes
       const link = fits ? Link.Last : hole === usable.at(-1) ? Link.FarPage : Link.SamePage
-      const headerBytes = this.headers.bytesFor(link, chunks.at(-1)?.link === Link.FarPage)
+      const headerBytes = this.headers.bytesFor(link, followsFar)
       const sizeBytes = fits ? alignUp(headerBytes + left, UNIT_BYTES) : hole.sizeBytes
       const dataBytes = Math.min(left, sizeBytes - headerBytes)
       chunks.push({ pfn, offset: hole.offset, sizeBytes, headerBytes, dataBytes, link })
@@ -219,9 +224,9 @@ export class Vstore {
         else holes.push({ ...hole })
       }
       this.setHoles(pfn, before, holes)
-      if (holes[0].sizeBytes < PAGE_SIZE) continue
-      this.lists.remove(HIGHEST_LIST, pfn)
-      this.freeBytes -= PAGE_SIZE
+      if (holes[0].sizeBytes < this.pageSize) continue
+      this.lists.remove(this.highestList, pfn)
+      this.freeBytes -= this.pageSize
       this.pageCount--
       this.pages.free(pfn)
     }

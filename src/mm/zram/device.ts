@@ -1,6 +1,6 @@
 /** A zram device: a disk whose pages are kept compressed in a zsmalloc pool. */
 import { type Findings, KernelError } from '../errors.js'
-import { PAGE_SIZE, pagesFor, TIB } from '../memory/units.js'
+import { TIB } from '../memory/units.js'
 import { GFP_KERNEL } from '../page/gfp.js'
 import type { Vmalloc } from '../vmalloc/vmalloc.js'
 import type { ZonedMemory } from '../page/zoned-memory.js'
@@ -38,7 +38,7 @@ export class ZramDevice {
   }
 
   get sizeBytes(): number {
-    return (this.disk?.pages ?? 0) * PAGE_SIZE
+    return (this.disk?.pages ?? 0) * this.services.memory.geometry.pageSize
   }
 
   setAlgorithm(name: string): void {
@@ -59,7 +59,7 @@ export class ZramDevice {
     this.assertUnused()
     if (sizeBytes > MAX_DISK_BYTES)
       throw new KernelError('E2BIG', 'a disk has at most 1T; ask for less')
-    const pages = pagesFor(sizeBytes)
+    const pages = memory.geometry.pagesFor(sizeBytes)
     const pool = zsmalloc.create(this.name)
     try {
       const table = vmalloc.allocate(this.name, pages * TABLE_ENTRY_BYTES, GFP_KERNEL)

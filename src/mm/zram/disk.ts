@@ -8,14 +8,14 @@
  */
 import { type Findings, KernelError } from '../errors.js'
 import type { Contents } from '../memory/contents.js'
-import { forEachPiece, NONE, PAGE_SIZE } from '../memory/units.js'
+import { forEachPiece, NONE } from '../memory/units.js'
 import { Gfp, GFP_NOIO } from '../page/gfp.js'
 import type { ZsPool } from '../zsmalloc/pool.js'
 import type { Compressor } from './compressor.js'
 
 /** In `lengths`, beside the compressed lengths. */
 const UNWRITTEN = 0
-const SAME_FILLED = 0xffff
+const SAME_FILLED = -1
 
 const POOL_GFP = GFP_NOIO | Gfp.HighMem | Gfp.Movable
 
@@ -39,12 +39,13 @@ export class Disk {
   pagesDiscarded = 0
   freeNotices = 0
 
-  private readonly lengths: Uint16Array
+  private readonly lengths: Int32Array
   /** For each page two words: its handle, or the halves of the word that fills it. */
   private readonly values: Int32Array
-  private readonly page = new Uint8Array(PAGE_SIZE)
-  private readonly pageWords = new Int32Array(this.page.buffer)
-  private readonly packed = new Uint8Array(PAGE_SIZE)
+  private readonly pageSize: number
+  private readonly page: Uint8Array
+  private readonly pageWords: Int32Array
+  private readonly packed: Uint8Array
 
   constructor(
     readonly pages: number,
@@ -53,7 +54,11 @@ export class Disk {
     private readonly contents: Contents,
     private readonly limitPages: () => number,
   ) {
-    this.lengths = new Uint16Array(pages)
+    this.pageSize = pool.pageSize
+    this.page = new Uint8Array(this.pageSize)
+    this.pageWords = new Int32Array(this.page.buffer)
+    this.packed = new Uint8Array(this.pageSize)
+    this.lengths = new Int32Array(pages)
     this.values = new Int32Array(2 * pages)
   }
 
@@ -65,15 +70,15 @@ export class Disk {
 
   /** Pages before one that fails stay written, and that one keeps its old content. */
   write(source: Uint8Array, offset: number): number {
-    if (offset >= this.pages * PAGE_SIZE) {
+    if (offset >= this.pages * this.pageSize) {
       throw new KernelError(
         'ENOSPC',
-        `the disk ends at byte ${this.pages * PAGE_SIZE}; give it a larger disksize`,
+        `the disk ends at byte ${this.pages * this.pageSize}; give it a larger disksize`,
       )
     }
     this.contents.assertRoomFor(source.length)
     return this.forEachPage(offset, source.length, (index, start, count, done) => {
-      const page = count < PAGE_SIZE ? this.load(index) : this.page
+      const page = count < this.pageSize ? this.load(index) : this.page
       page.set(source.subarray(done, done + count), start)
       const stored = this.store(index, POOL_GFP)
       if (stored === Stored.OverLimit)
@@ -103,7 +108,7 @@ export class Disk {
       page.fill(0)
     } else if (length === SAME_FILLED) {
       for (let i = 0; i < pageWords.length; i++) pageWords[i] = this.values[2 * index + (i & 1)]
-    } else if (length === PAGE_SIZE) {
+    } else if (length === this.pageSize) {
       this.pool.read(this.values[2 * index], page)
     } else {
       const packed = this.packed.subarray(0, length)
@@ -120,8 +125,8 @@ export class Disk {
 
   /** Forgets the whole pages that lie within a range of bytes. */
   discard(offset: number, length: number): void {
-    const first = Math.ceil(offset / PAGE_SIZE)
-    const end = Math.max(first, Math.floor((offset + length) / PAGE_SIZE))
+    const first = Math.ceil(offset / this.pageSize)
+    const end = Math.max(first, Math.floor((offset + length) / this.pageSize))
     this.forgetRange(first, end)
     this.discards++
     this.pagesDiscarded += end - first
@@ -138,7 +143,7 @@ export class Disk {
     for (let index = 0; index < this.pages; index++) {
       const length = this.lengths[index]
       if (length !== UNWRITTEN) stored++
-      if (length === PAGE_SIZE) huge++
+      if (length === this.pageSize) huge++
       if (length === SAME_FILLED) same++
       else bytes += length
     }
@@ -170,7 +175,7 @@ export class Disk {
     }
     pool.write(handle, bytes)
     this.replace(index, bytes.length, handle)
-    if (bytes.length === PAGE_SIZE) this.hugePagesEver++
+    if (bytes.length === this.pageSize) this.hugePagesEver++
     return Stored.Yes
   }
 
@@ -193,7 +198,7 @@ export class Disk {
     this.storedPages += step
     if (length === SAME_FILLED) this.samePages += step
     else this.compressedBytes += step * length
-    if (length === PAGE_SIZE) this.hugePages += step
+    if (length === this.pageSize) this.hugePages += step
   }
 
   /** Cuts a range of bytes at page boundaries and at the disk's end, and returns its length. */
@@ -202,8 +207,8 @@ export class Disk {
     length: number,
     visit: (index: number, start: number, count: number, done: number) => void,
   ): number {
-    const total = Math.max(0, Math.min(length, this.pages * PAGE_SIZE - offset))
-    forEachPiece(offset, total, PAGE_SIZE, visit)
+    const total = Math.max(0, Math.min(length, this.pages * this.pageSize - offset))
+    forEachPiece(offset, total, this.pageSize, visit)
     return total
   }
 }

@@ -1,9 +1,10 @@
 /** zsmalloc's size classes: how many pages a zspage of each has, and which classes are one. */
-import { arrayOf, divide, isPowerOfTwo, PAGE_SIZE } from '../memory/units.js'
+import { arrayOf, divide, log2 } from '../memory/units.js'
 
 const SMALLEST_CLASS_BYTES = 32
-const CLASS_STEP_BYTES = 16
-const CLASS_COUNT = (PAGE_SIZE - SMALLEST_CLASS_BYTES) / CLASS_STEP_BYTES + 1
+
+/** Classes are a 256th of a page apart (`CLASS_BITS`). */
+const CLASS_BITS = 8
 
 /** Each object starts with its handle, so that compaction can find whom to tell of a move. */
 export const HANDLE_BYTES = 8
@@ -15,43 +16,57 @@ export interface ClassShape {
   readonly objects: number
 }
 
-/** Picks how many pages, up to `longest`, make a zspage for objects of a size. */
-export type ChainRule = (sizeBytes: number, longest: number) => number
+/** Scores a zspage of `zspageBytes` for objects of a size. The shortest with the best score wins. */
+export type ChainRule = (sizeBytes: number, zspageBytes: number) => number
 
-/** Linux 6.1: the shortest chain with the best use, in whole percent. */
-export const bestPercentUsed: ChainRule = (sizeBytes, longest) =>
-  firstBest(longest, (bytes) => divide((bytes - (bytes % sizeBytes)) * 100, bytes))
+/** Linux 6.1: how much of it is used, in whole percent. */
+export const bestPercentUsed: ChainRule = (sizeBytes, zspageBytes) =>
+  divide((zspageBytes - (zspageBytes % sizeBytes)) * 100, zspageBytes)
 
-/** Linux 6.12: the shortest chain with the fewest bytes left over. */
-export const leastBytesWasted: ChainRule = (sizeBytes, longest) =>
-  isPowerOfTwo(sizeBytes) ? 1 : firstBest(longest, (bytes) => -(bytes % sizeBytes))
+/** Linux 6.12: how few bytes are left over. */
+export const leastBytesWasted: ChainRule = (sizeBytes, zspageBytes) => -(zspageBytes % sizeBytes)
 
-function firstBest(longest: number, score: (zspageBytes: number) => number): number {
-  const scores = arrayOf(longest, (i) => score((i + 1) * PAGE_SIZE))
-  return scores.indexOf(Math.max(...scores)) + 1
-}
+export class ClassTable {
+  /** The shape for each class index. A class that fits no more objects than the next is that one. */
+  readonly shapes: readonly ClassShape[]
+  private readonly stepShift: number
 
-/** The shape for each class index. A class that fits no more objects than the next is that one. */
-export function classShapes(rule: ChainRule, longest: number): ClassShape[] {
-  const shapes: ClassShape[] = []
-  for (let index = CLASS_COUNT - 1; index >= 0; index--) {
-    const sizeBytes = SMALLEST_CLASS_BYTES + index * CLASS_STEP_BYTES
-    const pages = rule(sizeBytes, longest)
-    const objects = divide(pages * PAGE_SIZE, sizeBytes)
-    const larger: ClassShape | undefined = shapes[0]
-    const isSame = larger?.pages === pages && larger.objects === objects
-    shapes.unshift(isSame ? larger : { index, sizeBytes, pages, objects })
+  /** A zspage has up to `longestChain` pages. */
+  constructor(
+    readonly pageSize: number,
+    rule: ChainRule,
+    longestChain: number,
+  ) {
+    this.stepShift = log2(pageSize) - CLASS_BITS
+    const shapes: ClassShape[] = []
+    for (let index = this.stepsTo(pageSize); index >= 0; index--) {
+      const sizeBytes = this.sizeOf(index)
+      const scores = arrayOf(longestChain, (i) => rule(sizeBytes, (i + 1) * pageSize))
+      const pages = scores.indexOf(Math.max(...scores)) + 1
+      const objects = divide(pages * pageSize, sizeBytes)
+      const larger: ClassShape | undefined = shapes[0]
+      const isSame = larger?.pages === pages && larger.objects === objects
+      shapes.unshift(isSame ? larger : { index, sizeBytes, pages, objects })
+    }
+    this.shapes = shapes
   }
-  return shapes
-}
 
-export function classIndexFor(sizeBytes: number): number {
-  const steps = (sizeBytes + HANDLE_BYTES - SMALLEST_CLASS_BYTES + CLASS_STEP_BYTES - 1) >> 4
-  return steps < 0 ? 0 : Math.min(steps, CLASS_COUNT - 1)
-}
+  /** The size of the largest class whose objects share pages. Any above it takes a page for each. */
+  get hugeWatermark(): number {
+    return this.sizeOf(this.shapes.findLastIndex(({ pages, objects }) => pages > 1 && objects > 1))
+  }
 
-/** The largest class whose objects share pages. Any above it takes a page for each object. */
-export function hugeWatermark(shapes: readonly ClassShape[]): number {
-  const index = shapes.findLastIndex(({ pages, objects }) => pages !== 1 && objects !== 1)
-  return SMALLEST_CLASS_BYTES + index * CLASS_STEP_BYTES
+  /** The class of an object of `sizeBytes` (`get_size_class_index`). */
+  indexFor(sizeBytes: number): number {
+    return Math.min(this.stepsTo(sizeBytes + HANDLE_BYTES), this.shapes.length - 1)
+  }
+
+  private sizeOf(index: number): number {
+    return Math.min(SMALLEST_CLASS_BYTES + (index << this.stepShift), this.pageSize)
+  }
+
+  private stepsTo(sizeBytes: number): number {
+    if (sizeBytes <= SMALLEST_CLASS_BYTES) return 0
+    return ((sizeBytes - SMALLEST_CLASS_BYTES - 1) >> this.stepShift) + 1
+  }
 }

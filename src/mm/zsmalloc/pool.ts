@@ -5,19 +5,19 @@
 import { type Findings, KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
 import { withRoom } from '../support/record-table.js'
-import { forEachPiece, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
+import { divide, forEachPiece, NONE, type Pfn } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { KmemCache } from '../slab/cache.js'
 import type { Compaction } from './compaction.js'
 import type { Fullness } from './fullness.js'
-import { classIndexFor, type ClassShape, HANDLE_BYTES, hugeWatermark } from './geometry.js'
+import { type ClassTable, HANDLE_BYTES } from './geometry.js'
 import { SizeClass } from './size-class.js'
 
 export type ZsHandle = number
 
 export interface PoolDesign {
-  readonly shapes: readonly ClassShape[]
+  readonly table: ClassTable
   readonly fullness: Fullness
   readonly compaction: Compaction
   readonly oversizeErrno: 'EINVAL' | 'ENOSPC'
@@ -30,6 +30,7 @@ export class ZsPool {
   readonly classes: readonly SizeClass[]
   /** An object of this size or more takes a page anyway (`zs_huge_class_size`). */
   readonly hugeBytes: number
+  readonly pageSize: number
   totalPages = 0
   pagesCompacted = 0
   liveObjects = 0
@@ -42,19 +43,24 @@ export class ZsPool {
     private readonly pages: PageAllocator,
     readonly design: PoolDesign,
   ) {
-    const { shapes, fullness } = design
+    const { table, fullness } = design
+    const { shapes } = table
+    this.pageSize = table.pageSize
     const classes = new Map(
       [...new Set(shapes)].map((s) => [s, new SizeClass(s, fullness, pages.memMap)]),
     )
     this.classes = [...classes.values()]
     this.classByIndex = shapes.map((shape) => classes.get(shape) as SizeClass)
-    this.hugeBytes = hugeWatermark(shapes) - HANDLE_BYTES + 1
+    this.hugeBytes = table.hugeWatermark - HANDLE_BYTES + 1
   }
 
   assertFits(sizeBytes: number): void {
-    if (sizeBytes >= 1 && sizeBytes <= PAGE_SIZE) return
+    if (sizeBytes >= 1 && sizeBytes <= this.pageSize) return
     const code = sizeBytes < 1 ? 'EINVAL' : this.design.oversizeErrno
-    throw new KernelError(code, `a zsmalloc object has 1 to ${PAGE_SIZE} bytes, not ${sizeBytes}`)
+    throw new KernelError(
+      code,
+      `a zsmalloc object has 1 to ${this.pageSize} bytes, not ${sizeBytes}`,
+    )
   }
 
   /** Returns a handle, or NONE (`zs_malloc`). */
@@ -113,7 +119,7 @@ export class ZsPool {
   }
 
   classFor(sizeBytes: number): SizeClass {
-    return this.classByIndex[classIndexFor(sizeBytes)]
+    return this.classByIndex[this.design.table.indexFor(sizeBytes)]
   }
 
   classOf(handle: ZsHandle): SizeClass {
@@ -200,7 +206,7 @@ export class ZsPool {
       const [toPfn, toOffset] = this.dataAt(sizeClass, to, done)
       const length = Math.min(
         sizeClass.dataBytes - done,
-        PAGE_SIZE - Math.max(fromOffset, toOffset),
+        this.pageSize - Math.max(fromOffset, toOffset),
       )
       this.pages.memory.contents.copy(fromPfn, fromOffset, toPfn, toOffset, length)
       done += length
@@ -214,14 +220,22 @@ export class ZsPool {
   ): void {
     const sizeClass = this.classOf(handle)
     const location = this.places[2 * handle + 1]
-    forEachPiece(sizeClass.dataOffset(location), length, PAGE_SIZE, (page, start, count, done) => {
-      const pfn = sizeClass.pageAt(sizeClass.zspageOf(location), page * PAGE_SIZE)
-      visit(this.pages.memory.contents.view(pfn, start, count), done)
-    })
+    forEachPiece(
+      sizeClass.dataOffset(location),
+      length,
+      this.pageSize,
+      (page, start, count, done) => {
+        const pfn = sizeClass.pageAt(sizeClass.zspageOf(location), page)
+        visit(this.pages.memory.contents.view(pfn, start, count), done)
+      },
+    )
   }
 
   private dataAt(sizeClass: SizeClass, location: number, byte: number): [Pfn, number] {
     const offset = sizeClass.dataOffset(location) + byte
-    return [sizeClass.pageAt(sizeClass.zspageOf(location), offset), offset % PAGE_SIZE]
+    return [
+      sizeClass.pageAt(sizeClass.zspageOf(location), divide(offset, this.pageSize)),
+      offset % this.pageSize,
+    ]
   }
 }

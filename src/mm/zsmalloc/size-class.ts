@@ -12,7 +12,7 @@ import { Lists } from '../support/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
 import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
-import { divide, log2Up, NONE, PAGE_SIZE, type Pfn } from '../memory/units.js'
+import { divide, log2Up, NONE, type Pfn } from '../memory/units.js'
 import type { Fullness } from './fullness.js'
 import { type ClassShape, HANDLE_BYTES } from './geometry.js'
 
@@ -155,10 +155,10 @@ export class SizeClass {
     return this.shape.sizeBytes - this.dataOffset(0)
   }
 
-  /** The page that holds byte `offset` of a zspage. */
-  pageAt(zspage: number, offset: number): Pfn {
+  /** The page at `place` in the chain of a zspage, counted from 0. */
+  pageAt(zspage: number, place: number): Pfn {
     let pfn = this.firstPfn(zspage)
-    for (; offset >= PAGE_SIZE; offset -= PAGE_SIZE) pfn = this.memMap.private(pfn)
+    for (let i = 0; i < place; i++) pfn = this.memMap.private(pfn)
     return pfn
   }
 

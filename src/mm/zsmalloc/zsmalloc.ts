@@ -7,7 +7,7 @@ import type { KmemCache } from '../slab/cache.js'
 import type { SlabAllocator } from '../slab/slab-allocator.js'
 import type { Compaction } from './compaction.js'
 import type { Fraction, Fullness } from './fullness.js'
-import { type ChainRule, classShapes, HANDLE_BYTES } from './geometry.js'
+import { type ChainRule, ClassTable, HANDLE_BYTES } from './geometry.js'
 import { ZsPool } from './pool.js'
 import type { SizeClass } from './size-class.js'
 
@@ -48,7 +48,11 @@ export class Zsmalloc {
       throw new KernelError('E2BIG', `kmemfs holds at most ${MAX_POOLS} pools; destroy some`)
     }
     const fullness = policy.fullness(options.almostEmpty)
-    const shapes = classShapes(policy.chainRule, options.chain ?? policy.longestChain)
+    const table = new ClassTable(
+      slab.pages.geometry.pageSize,
+      policy.chainRule,
+      options.chain ?? policy.longestChain,
+    )
     const handles = slab.acquire({
       name: policy.cacheName('zs_handle', name),
       sizeBytes: HANDLE_BYTES,
@@ -65,7 +69,7 @@ export class Zsmalloc {
     }
     const { compaction, oversizeErrno } = policy
     const pool = new ZsPool(name, slab.pages, {
-      shapes,
+      table,
       fullness,
       compaction,
       oversizeErrno,

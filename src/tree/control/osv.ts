@@ -1,7 +1,7 @@
 /** Control files for OSv guests. */
 import { KernelError } from '../../mm/errors.js'
 import { MAX_CPUS } from '../../mm/hardware.js'
-import { NONE, PAGE_SIZE } from '../../mm/memory/units.js'
+import { KIB, NONE } from '../../mm/memory/units.js'
 import { parseBounded } from '../../text/values.js'
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional } from './control.js'
@@ -14,7 +14,7 @@ export const osv_create = control({
   subject: newName('GUEST'),
   options: {
     memory: defaulted('64M', 'its memory', (text, key) =>
-      parseBounded(text, key, PAGE_SIZE, Infinity),
+      parseBounded(text, key, 4 * KIB, Infinity),
     ),
     cpus: optional('N', "its CPUs; by default the machine's", (text, key) =>
       parseBounded(text, key, 1, MAX_CPUS),
@@ -44,7 +44,7 @@ export const osv_malloc = control({
         sizes: size,
         itemBytes: Math.max(8, middle(size), align ?? 0),
         roomBytes:
-          (guest.pages - guest.poolPages - guest.wholePages - guest.largePages) * PAGE_SIZE,
+          (guest.pages - guest.poolPages - guest.wholePages - guest.largePages) * guest.pageSize,
         splitsNothing: true,
         allocate(sizeBytes) {
           const object = guest.malloc(sizeBytes, cpu, align)

@@ -1,5 +1,4 @@
 /** Control files for caches of objects, and for kmalloc. */
-import { PAGE_SIZE } from '../../mm/memory/units.js'
 import { Gfp } from '../../mm/page/gfp.js'
 import { CacheFlag } from '../../mm/slab/cache.js'
 import { parseBounded, parseFlags } from '../../text/values.js'
@@ -27,6 +26,7 @@ export const kmalloc = control({
   example: 'skbs size=1500 count=1000',
   run(env, name, values) {
     const { gfp } = values
+    const { geometry } = env.machine
     const general = env.machine.slab.general(gfp)
     const typical = Math.ceil(middle(values.size))
     allocateItems(
@@ -38,7 +38,7 @@ export const kmalloc = control({
         holder: env.holders.ofKmalloc(general),
         sizes: values.size,
         itemBytes: general.cacheFor(typical)?.geometry.strideBytes ?? typical,
-        splitsNothing: values.size[0] > 512 * PAGE_SIZE,
+        splitsNothing: geometry.orderFor(values.size[0]) >= geometry.topOrder,
         allocate: (sizeBytes) => general.allocate(sizeBytes, gfp),
       },
     )
@@ -83,7 +83,8 @@ export const kmem_cache_alloc = control({
         kind: 'kmem_cache_alloc',
         holder: env.holders.ofCache(cache),
         sizes: [sizeBytes, sizeBytes],
-        itemBytes: (PAGE_SIZE << cache.geometry.order) / cache.geometry.objectsPerSlab,
+        itemBytes:
+          env.machine.geometry.bytesOfOrder(cache.geometry.order) / cache.geometry.objectsPerSlab,
         allocate: () => cache.allocate(values.gfp),
       },
     )

@@ -3,7 +3,6 @@ import { arrayOf, sum } from '../../mm/memory/units.js'
 import type { Guest } from '../../mm/osv/guest.js'
 import type { L1, L2 } from '../../mm/osv/page-caches.js'
 import { HUGE_BIN } from '../../mm/osv/page-ranges.js'
-import { objectsPerPage, POOL_SIZES } from '../../mm/osv/pools.js'
 import { type Directory, directory, textFile } from '../../vfs/nodes.js'
 import { keyValues, table } from '../../text/format.js'
 
@@ -43,8 +42,8 @@ function levelCells(level: L1 | L2): (string | number)[] {
 
 /** A row for each size on each CPU that has pages of it; a size that no CPU uses has one row. */
 function renderPools({ pools, cpus }: Guest): string {
-  const rows = POOL_SIZES.flatMap((sizeBytes, pool) => {
-    const capacity = objectsPerPage(sizeBytes)
+  const rows = pools.sizes.flatMap((sizeBytes, pool) => {
+    const capacity = pools.objectsPerPage(sizeBytes)
     const used = arrayOf(cpus, (cpu) => cpu).filter(
       (cpu) => pools.pageCounts[pools.slot(pool, cpu)] > 0,
     )

@@ -79,7 +79,7 @@ class StoredFile implements DataFile {
 }
 
 /** What the tree keeps beside a store: the `objects` directory, and the last object read. */
-export class Shelf implements Directory {
+export class StoreFiles implements Directory {
   readonly kind = 'directory'
   buffer: Uint8Array = new Uint8Array(0)
   private readonly files = new Map<string, StoredFile>()
@@ -116,15 +116,17 @@ export class Shelf implements Directory {
   }
 }
 
-export class Shelves {
-  private readonly shelves = new WeakMap<Vstore, Shelf>()
+export class FilesByStore {
+  private readonly byStore = new WeakMap<Vstore, StoreFiles>()
 
-  of(store: Vstore): Shelf {
-    const shelf = this.shelves.get(store) ?? new Shelf(store)
-    this.shelves.set(store, shelf)
-    return shelf
+  of(store: Vstore): StoreFiles {
+    const files = this.byStore.get(store) ?? new StoreFiles(store)
+    this.byStore.set(store, files)
+    return files
   }
 }
+
+export { FilesByStore as Shelves }
 
 function assertSize(sizeBytes: number): void {
   if (sizeBytes > MAX_FILE_BYTES)
