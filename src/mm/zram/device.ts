@@ -20,6 +20,12 @@ export interface ZramServices {
   readonly compressors: Compressors
 }
 
+/** Pages read and written by disks that have since been reset. */
+export interface PastTraffic {
+  pagesRead: number
+  pagesWritten: number
+}
+
 export class ZramDevice {
   readonly name: string
   algorithm: string = DEFAULT_ALGORITHM
@@ -33,6 +39,7 @@ export class ZramDevice {
   constructor(
     readonly number: number,
     private readonly services: ZramServices,
+    private readonly past: PastTraffic,
   ) {
     this.name = `zram${number}`
   }
@@ -78,6 +85,8 @@ export class ZramDevice {
     if (this.isSwap)
       throw new KernelError('EBUSY', `${this.name} is in use as swap; swapoff it first`)
     if (this.disk) {
+      this.past.pagesRead += this.disk.pagesRead
+      this.past.pagesWritten += this.disk.pagesWritten
       this.disk.forgetRange(0, this.disk.pages)
       this.services.zsmalloc.destroy(this.disk.pool)
       this.releaseTable()

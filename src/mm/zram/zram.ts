@@ -1,6 +1,7 @@
 /** The zram driver: its devices, by number. A machine boots with `zram0`. */
 import { type Findings, KernelError } from '../errors.js'
-import { ZramDevice, type ZramServices } from './device.js'
+import { sum } from '../memory/units.js'
+import { type PastTraffic, ZramDevice, type ZramServices } from './device.js'
 
 export const MAX_DEVICES = 32
 
@@ -8,9 +9,21 @@ export const ZRAM_MAJOR = 254
 
 export class Zram {
   readonly devices = new Map<string, ZramDevice>()
+  private readonly past: PastTraffic = { pagesRead: 0, pagesWritten: 0 }
 
   constructor(private readonly services: ZramServices) {
     this.add()
+  }
+
+  /** Since boot, on all devices. A reset clears a device's own counts, but not these. */
+  get pagesRead(): number {
+    return this.past.pagesRead + sum(this.devices.values(), ({ disk }) => disk?.pagesRead ?? 0)
+  }
+
+  get pagesWritten(): number {
+    return (
+      this.past.pagesWritten + sum(this.devices.values(), ({ disk }) => disk?.pagesWritten ?? 0)
+    )
   }
 
   /** Makes a device with the lowest unused number (`hot_add`). */
@@ -23,7 +36,7 @@ export class Zram {
     }
     let number = 0
     while (this.devices.has(`zram${number}`)) number++
-    const device = new ZramDevice(number, this.services)
+    const device = new ZramDevice(number, this.services, this.past)
     this.devices.set(device.name, device)
     return device
   }
