@@ -105,6 +105,53 @@ t.test("another CPU's frees wait for the collector", async (t) => {
   t.same([m.pool(64)[2], m.pool(64)[4]], [43, 0])
 })
 
+t.test('the caches never starve their guest', async (t) => {
+  const many = withGuest('cpus=64')
+  many.run('osv_malloc a guest=g size=8', 'tick 1')
+  t.ok(many.stats().free_pages >= 16384 / 2 - 224, 'about half of the guest stays free')
+  t.equal(many.errno('osv_malloc', 'b guest=g size=8192'), undefined)
+  many.run(...Array.from({ length: 64 }, (_, cpu) => `osv_malloc a guest=g size=8 cpu=${cpu}`))
+  t.equal(many.errno('osv_malloc', 'b guest=g size=512K count=30'), undefined)
+  t.equal(many.read('check'), 'ok\n')
+
+  const small = withGuest('cpus=2 memory=512K')
+  small.run('osv_malloc a guest=g size=8', 'osv_malloc a guest=g size=4096 count=max cpu=1')
+  t.match(small.stats(), { pool_pages: 1, whole_pages: 127 }, "CPU 1 gets CPU 0's pages")
+})
+
+t.test('an emptied pool page goes back to L1 if the list ends in an empty page', async (t) => {
+  const m = withGuest()
+  m.run('osv_malloc o guest=g size=1024 count=3', 'free o')
+  t.same([m.pool(1024)[1], m.l1()], [0, 224], 'the only page is its own tail')
+  m.run('osv_malloc o guest=g size=1024 count=4', 'free o count=3')
+  t.equal(m.pool(1024)[1], 2, 'ahead of a page in use it stays')
+})
+
+t.test('the checker notices damage', async (t) => {
+  const damaged = (damage) => {
+    const m = withGuest()
+    m.run('osv_malloc o guest=g size=64 count=10')
+    damage(m.guest)
+    return m.machine.check().join('\n')
+  }
+  t.match(
+    damaged(({ l1s }) => l1s[1].stack.push(l1s[0].stack[0])),
+    /caches a page twice/,
+  )
+  t.match(
+    damaged(({ l2 }) => l2.stack.pop()),
+    /pages of guest g: recorded 16384, counted 16352/,
+  )
+  t.match(
+    damaged(({ ranges }) => ranges.freePages++),
+    /free pages of guest g/,
+  )
+  t.match(
+    damaged(({ pools }) => pools.usedCounts[pools.slot(3, 0)]--),
+    /objects of the pool of 64/,
+  )
+})
+
 t.test('a lone range of 7 pages serves 5', async (t) => {
   t.equal(new PageRanges(7).allocate(5), 0)
 })

@@ -45,7 +45,11 @@ export class Guest {
 
   /** Returns the object's guest address in grains, or NONE. */
   malloc(sizeBytes: number, cpu: number, alignBytes?: number): number {
-    const object = this.route(sizeBytes, cpu, alignBytes)
+    let object = this.route(sizeBytes, cpu, alignBytes)
+    if (object === NONE && this.couldHold(sizeBytes)) {
+      this.emptyCaches()
+      object = this.route(sizeBytes, cpu, alignBytes)
+    }
     if (object !== NONE) this.liveObjects++
     return object
   }
@@ -76,6 +80,11 @@ export class Guest {
     return sum(this.pools.pageCounts, (pages) => pages)
   }
 
+  /** Pages that are neither free nor cached. */
+  get usedPages(): number {
+    return this.poolPages + this.wholePages + this.largePages
+  }
+
   get l1Pages(): number {
     return sum(this.l1s, (l1) => l1.stack.length)
   }
@@ -93,12 +102,23 @@ export class Guest {
     this.pools.check(name, findings)
     const cached = [...this.l1s.flatMap((l1) => l1.stack), ...this.l2.stack.flat()]
     findings.expect(new Set(cached).size === cached.length, () => `${name} caches a page twice`)
-    const used = this.poolPages + this.wholePages + this.largePages
     findings.expectCount(
       `pages of ${name}`,
       this.pages,
-      this.ranges.freePages + cached.length + used,
+      this.ranges.freePages + cached.length + this.usedPages,
     )
+  }
+
+  private couldHold(sizeBytes: number): boolean {
+    return sizeBytes <= (this.pages - this.usedPages) * this.pageSize
+  }
+
+  /** Gives every page in L1 and L2 back to the page ranges, where it can merge and serve any CPU. */
+  private emptyCaches(): void {
+    for (const l1 of this.l1s) {
+      for (const page of l1.stack.splice(0)) this.ranges.free(page, 1)
+    }
+    this.l2.shrinkTo(0)
   }
 
   private route(sizeBytes: number, cpu: number, alignBytes = 1): number {

@@ -3,8 +3,11 @@
  *
  * Each has a thread that is woken below 1/4 and above 3/4, and brings it back to about half. A
  * caller who finds a cache empty or full does that work itself.
+ *
+ * OSv sizes them by the number of CPUs alone. Here L2 is also no larger than its guest, and a
+ * request that finds no page empties the caches before it fails.
  */
-import { NONE, sum } from '../memory/units.js'
+import { divide, NONE, sum } from '../memory/units.js'
 import type { PageRanges } from './page-ranges.js'
 
 const BATCH_PAGES = 32
@@ -73,7 +76,9 @@ export class L2 extends Level<number[]> {
     private readonly ranges: PageRanges,
     cpus: number,
   ) {
-    super(L2_MAX_BATCHES_PER_CPU * cpus)
+    // It is a multiple of four, so that the watermarks are whole.
+    const guestBatches = 4 * Math.max(1, divide(ranges.totalPages, 4 * BATCH_PAGES))
+    super(Math.min(L2_MAX_BATCHES_PER_CPU * cpus, guestBatches))
   }
 
   get pages(): number {
@@ -89,11 +94,14 @@ export class L2 extends Level<number[]> {
   }
 
   protected unfill(): void {
-    for (const page of this.stack
-      .splice(this.max / 2)
-      .reverse()
-      .flat())
-      this.ranges.free(page, 1)
+    this.shrinkTo(this.max / 2)
+  }
+
+  /** Gives the batches above `batches` back to the page ranges. */
+  shrinkTo(batches: number): void {
+    for (const batch of this.stack.splice(batches).reverse()) {
+      for (const page of batch) this.ranges.free(page, 1)
+    }
   }
 }
 

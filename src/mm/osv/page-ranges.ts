@@ -18,7 +18,7 @@ export class PageRanges {
   private readonly table = new RecordTable(FIRST_FIELD + 2)
   private readonly bins = new Lists(this.table, HUGE_BIN + 1)
 
-  constructor(private readonly totalPages: number) {
+  constructor(readonly totalPages: number) {
     this.table.reserve(totalPages)
     this.free(0, totalPages)
   }

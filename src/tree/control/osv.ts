@@ -43,8 +43,7 @@ export const osv_malloc = control({
         holder: env.holders.ofGuest(guest),
         sizes: size,
         itemBytes: Math.max(8, middle(size), align ?? 0),
-        roomBytes:
-          (guest.pages - guest.poolPages - guest.wholePages - guest.largePages) * guest.pageSize,
+        roomBytes: (guest.pages - guest.usedPages) * guest.pageSize,
         splitsNothing: true,
         allocate(sizeBytes) {
           const object = guest.malloc(sizeBytes, cpu, align)
