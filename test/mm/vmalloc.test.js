@@ -71,3 +71,24 @@ t.test('linux-2.6 runs out of addresses while memory is free', async (t) => {
   t.match(m.read('log'), /out of addresses.*largest gap is \d+ kB/)
   t.match(m.meminfo(), { VmallocTotal: 114680, VmallocUsed: 5 * 10244 })
 })
+
+t.test('the checker notices damage', async (t) => {
+  const damaged = (damage) => {
+    const m = start({ memory: '32M' })
+    m.run('vmalloc v size=20K count=2')
+    damage(m.machine.vmalloc, m.machine.vmalloc.byAddress())
+    return m.machine.check().join('\n')
+  }
+  t.match(
+    damaged(({ space }) => space.release(0, 2)),
+    /addresses are lost or shared/,
+  )
+  t.match(
+    damaged((_, [a, b]) => (a.pfns[0] = b.pfns[0])),
+    /has a page that is not its own/,
+  )
+  t.match(
+    damaged((_, [a]) => a.pfns.pop()),
+    /vmalloc pages: recorded 10, counted 9/,
+  )
+})

@@ -103,6 +103,34 @@ t.test('headers are in the pages, bit for bit', async (t) => {
   t.equal(contents.word(last.pfn, 16), 1020 << 12, 'free: the rest')
 })
 
+t.test('the page with the most free space is used first', async (t) => {
+  const store = start({ memory: '8M' }).machine.vstores.create('s')
+  const write = (length) => store.write(DATA.subarray(0, length), GFP_KERNEL)
+  // Each pair fills a page. Freeing the first of each leaves holes of three sizes.
+  const holes = [100, 3000, 600].map((length) => [write(length), write(4088 - length)][0])
+  for (const handle of holes) store.free(handle)
+  t.equal(write(40), holes[1])
+})
+
+t.test('the checker notices damage', async (t) => {
+  const damaged = (damage) => {
+    const { machine } = start({ memory: '8M' })
+    const store = machine.vstores.create('s')
+    const [{ pfn }] = store.chunksOf(store.write(DATA.subarray(0, 100), GFP_KERNEL))
+    damage(store, pfn, machine.memory.contents)
+    return machine.check().join('\n')
+  }
+  const growChunk = (_, pfn, contents) =>
+    contents.setWord(pfn, 0, contents.word(pfn, 0) + (1 << 12))
+  t.match(damaged(growChunk), /chunks of pfn \d+ in store s overlap/)
+  const misfile = ({ lists }, pfn) => (lists.remove(11, pfn), lists.addFirst(5, pfn))
+  t.match(damaged(misfile), /does not belong on list 5/)
+  t.match(
+    damaged((store) => store.pageCount++),
+    /VStore pages: recorded 1, counted 2/,
+  )
+})
+
 t.test('the files of a store', async (t) => {
   const m = start({ memory: '32M' })
   m.run(

@@ -100,6 +100,36 @@ t.test('refusals', async (t) => {
   )
 })
 
+t.test("the machine's totals outlive a reset and a removal", async (t) => {
+  const m = start({ memory: '32M' })
+  const { zram } = m.machine
+  for (const end of [`${BLOCK}/reset 1`, '/sys/class/zram-control/hot_remove 0']) {
+    m.run(`${BLOCK}/disksize 20K`)
+    m.files.writeAt('/dev/zram0', randomBytes(3 * 4096), 0)
+    m.files.readFile('/dev/zram0')
+    m.run(end)
+  }
+  t.same([zram.pagesRead, zram.pagesWritten], [10, 6])
+})
+
+t.test('the checker notices damage', async (t) => {
+  const damaged = (damage) => {
+    const m = start({ memory: '32M' })
+    m.run(`${BLOCK}/disksize 1M`)
+    m.files.writeAt('/dev/zram0', randomBytes(8192), 0)
+    damage(m.machine.zram.devices.get('zram0').disk)
+    return m.machine.check().join('\n')
+  }
+  t.match(
+    damaged((disk) => disk.pool.allocate(9, 0)),
+    /pool objects of zram0: recorded 3, counted 2/,
+  )
+  t.match(
+    damaged((disk) => disk.lengths[0]--),
+    /huge pages of zram0[^]*compressed bytes of zram0/,
+  )
+})
+
 t.test('LZO', async (t) => {
   const decoded = (stream, length = 4096) => {
     const output = Buffer.alloc(length)
@@ -115,9 +145,24 @@ t.test('LZO', async (t) => {
   )
 
   const encoders = [new LzoEncoder(false), new LzoEncoder(true)]
-  holds(t, 'any page comes back', 400, oneOf(...encoders), content(4096), (encoder, page) =>
-    assert(decoded(encoder.encode(page)).equals(page)),
+  holds(
+    t,
+    'any page comes back',
+    400,
+    oneOf(...encoders),
+    oneOf(4096, 16384, 65536).chain(content),
+    (encoder, page) => assert(decoded(encoder.encode(page), page.length).equals(page)),
   )
+  for (const count of [260, 261, 264, 265]) {
+    const page = Buffer.alloc(65536, 'x')
+    const noise = randomBytes(count + 1)
+    noise.copy(page, 500)
+    noise.copy(page, 500 + 0x803f, 0, count)
+    t.ok(
+      decoded(encoders[1].encode(page), 65536).equals(page),
+      `a far copy of ${count} is not zeroes`,
+    )
+  }
   const damage = fc.array(fc.tuple(fc.nat(), between(0, 255)), { minLength: 1, maxLength: 4 })
   holds(
     t,

@@ -123,3 +123,25 @@ t.test('pages that memory compaction moves keep their objects', async (t) => {
   t.ok(objects.every(({ handle, bytes }) => (pool.read(handle, found), found.equals(bytes))))
   t.equal(m.read('check'), 'ok\n')
 })
+
+t.test('the checker notices damage', async (t) => {
+  const damaged = (damage) => {
+    const { machine } = start({ memory: '32M' })
+    const pool = machine.zsmalloc.create('p')
+    const sizeClass = pool.classOf(pool.allocate(100, GFP_KERNEL))
+    damage(sizeClass, sizeClass.fullest(), pool)
+    return machine.check().join('\n')
+  }
+  t.match(
+    damaged((sizeClass, zspage) => sizeClass.occupy(zspage, 0)),
+    /zspage 0 of class 5 of pool p is wrong/,
+  )
+  t.match(
+    damaged((sizeClass, zspage) => sizeClass.isolate(zspage)),
+    /zspages of class 5 of pool p: recorded 1, counted 0/,
+  )
+  t.match(
+    damaged((_, __, pool) => pool.totalPages++),
+    /pages of pool p[^]*zsmalloc pages/,
+  )
+})
