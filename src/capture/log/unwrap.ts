@@ -1,0 +1,153 @@
+/** Undoes what mail, terminals, web pages and log collectors did to the lines of a text. */
+import { DATE, type LogLine, withoutPrefix } from './prefix.js'
+
+interface RawLine {
+  readonly number: number
+  text: string
+}
+
+/** The lines of `text` as the kernel printed them, as far as that can be told. */
+export function cleanLines(text: string, firstNumber = 1): LogLine[] {
+  let raw = text.split('\n').map((line, i) => ({ number: firstNumber + i, text: line }))
+  if (isQuotedPrintable(text)) raw = decodeQuotedPrintable(raw)
+  for (const line of raw) line.text = withoutMarkup(line.text)
+  const lines = joinFolded(raw)
+    .flatMap(({ number, text: line }) =>
+      splitRecords(line).map((part) => withoutPrefix(part, number)),
+    )
+    .filter((line) => line.text !== '')
+  return isNewestFirst(lines) ? oldestFirst(lines) : lines
+}
+
+function isQuotedPrintable(text: string): boolean {
+  return text.includes('=3D') || (text.match(/^.{72,75}=$/gm)?.length ?? 0) >= 2
+}
+
+/** Only the escapes that a log needs are decoded, as `order=10` in a part that is plain must stay. */
+function decodeQuotedPrintable(lines: readonly RawLine[]): RawLine[] {
+  const joined = joinLines(lines, (line) => (line.endsWith('=') ? line.slice(0, -1) : undefined))
+  for (const line of joined) {
+    line.text = line.text.replace(/=(?:3D|3E|2A|09|C2=A0|A0|0D|20(?!\d|,))/g, (escape) =>
+      escape.length > 3 ? ' ' : String.fromCharCode(parseInt(escape.slice(1), 16)),
+    )
+  }
+  return joined
+}
+
+/** `headOf` gives what to keep of a line that the next one continues. */
+function joinLines(
+  lines: readonly RawLine[],
+  headOf: (line: string, next: string) => string | undefined,
+): RawLine[] {
+  const joined: RawLine[] = []
+  let isContinued = false
+  for (const [i, { number, text }] of lines.entries()) {
+    const head = i + 1 < lines.length ? headOf(text, lines[i + 1].text) : undefined
+    if (isContinued) joined[joined.length - 1].text += head ?? text
+    else joined.push({ number, text: head ?? text })
+    isContinued = head !== undefined
+  }
+  return joined
+}
+
+// oxlint-disable-next-line no-control-regex
+const TERMINAL_CODES = /(?:\x1b|#033|\^\[)\[[\d;?]*[A-Za-z]|[\0\ufeff\u200b]/g
+
+const ENTITIES: Record<string, string> = { lt: '<', gt: '>', amp: '&', quot: '"', nbsp: ' ' }
+
+function withoutMarkup(line: string): string {
+  return line
+    .replace(TERMINAL_CODES, '')
+    .replace(/&(lt|gt|amp|quot|nbsp);/g, (_, name: string) => ENTITIES[name])
+    .replace(/\\([*_[\]|])/g, '$1')
+    .replace(/[\t\u00a0]|#011/g, ' ')
+}
+
+const LINE_START =
+  /^[\s>]*(?:$|\[ *\d+\]|Node \d|CPU: |lowmem_reserve|Mem-Info|Call Trace|(?:DMA|DMA32|Normal|HighMem|Movable)(?::| free:))/
+
+const NARROWEST_TERMINAL = 40
+const WIDEST_TERMINAL = 260
+
+/**
+ * A terminal folds every long line at one column, even inside a number. That shows as many lines
+ * of the greatest length. Wrapping between words leaves lines of many lengths, and needs no mending.
+ */
+function joinFolded(lines: RawLine[]): RawLine[] {
+  const width = lines.reduce((most, { text }) => Math.max(most, text.length), 0)
+  if (width < NARROWEST_TERMINAL || width > WIDEST_TERMINAL) return lines
+  const goesOn = (next: string): boolean =>
+    !LINE_START.test(next) && !withoutPrefix(next, 0).isStamped
+  let folded = 0
+  let others = 0
+  for (const [i, { text }] of lines.entries()) {
+    if (text.length === width && goesOn(lines[i + 1]?.text ?? '')) folded++
+    else if (text.length > width - 3) others++
+  }
+  if (folded < 2 || folded <= others) return lines
+  return joinLines(lines, (line, next) =>
+    line.length === width && goesOn(next) ? line : undefined,
+  )
+}
+
+const ESCAPED_NEWLINE = /#012|\\x0a|(?:\\r)?\\n|<br ?\/?>/
+const STAMPS = [new RegExp(`(?<!\\S)${DATE} `, 'gu'), /(?:<\d>)?\[ *\d+\.\d{6}\]/g]
+
+/** A collector escapes the newlines of one message, and a web page runs lines together. */
+function splitRecords(line: string): string[] {
+  if (line.length > 160) {
+    for (const stamp of STAMPS) {
+      const starts = [...line.matchAll(stamp)].map(({ index }) => index)
+      if (starts.length < 3) continue
+      return [0, ...starts].flatMap((start, i) =>
+        line.slice(start, starts[i]).split(ESCAPED_NEWLINE),
+      )
+    }
+  }
+  return line.split(ESCAPED_NEWLINE)
+}
+
+/** Pairs of lines that every kernel prints in this order. */
+const NEIGHBOURS = [
+  [/^Free swap/, /^Total swap/],
+  [/^(?:Hardware name|CPU: \d|Pid: \d)/, /^Call Trace/i],
+]
+
+function isNewestFirst(lines: readonly LogLine[]): boolean {
+  let backwards = 0
+  for (let i = 1; i < lines.length; i++) {
+    for (const [first, second] of NEIGHBOURS) {
+      if (first.test(lines[i].text) && second.test(lines[i - 1].text)) backwards++
+      if (second.test(lines[i].text) && first.test(lines[i - 1].text)) backwards--
+    }
+  }
+  return backwards > 0
+}
+
+/** `journalctl -r` turns the messages round, but not the lines within one. */
+function oldestFirst(lines: readonly LogLine[]): LogLine[] {
+  const hasStamps = lines.some((line) => line.isStamped)
+  const messages: LogLine[][] = []
+  for (const line of lines) {
+    if (hasStamps && !line.isStamped && messages.length > 0)
+      messages[messages.length - 1].push(line)
+    else messages.push([line])
+  }
+  return messages.toReversed().flat()
+}
+
+/** One whole figure of a zone's line or of its free lists. */
+const FIGURE = /^(?:[a-z_()]+:\d+[kK]B|\d+\*\d+kB|\([A-Z]+\))$/
+
+/** The lines as one text. A figure that a line break cut in two is made whole. */
+export function joinedText(lines: readonly LogLine[]): string {
+  const parts: string[] = []
+  let previous = ''
+  for (const { text, isStamped } of lines) {
+    const before = previous.slice(previous.lastIndexOf(' ') + 1)
+    const isCut = !isStamped && FIGURE.test(before + text.split(' ', 1)[0])
+    parts.push(isCut ? text : `\n${text}`)
+    previous = text
+  }
+  return parts.join('').slice(1)
+}
