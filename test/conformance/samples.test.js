@@ -71,11 +71,11 @@ for (const kernel of ['linux-6.1', 'linux-6.12']) {
       if (algorithm.startsWith('lzo'))
         t.same(ours, real, `${algorithm} gives the kernel's sizes exactly`)
       t.ok(
-        Math.abs(ours[1] / real[1] - 1) <= 0.03,
+        Math.abs(ours[1] / real[1] - 1) <= 0.002,
         `${algorithm}: compressed ${ours[1]}, against ${real[1]}`,
       )
       t.ok(
-        Math.abs(ours[2] / real[2] - 1) <= 0.1,
+        Math.abs(ours[2] / real[2] - 1) <= 0.021,
         `${algorithm}: used ${ours[2]}, against ${real[2]}`,
       )
       t.ok(
