@@ -66,11 +66,11 @@ export const ALLOCATORS: Record<
     return {
       allocate: (length) => general.allocate(length, GFP_KERNEL),
       free: (object, length) => general.free(object, length),
-      compact: () =>
-        [...slab.caches.values()]
-          .reverse()
-          .filter(({ name }) => !name.startsWith('kmem_cache'))
-          .forEach((cache) => cache.shrink()),
+      compact() {
+        for (const cache of slab.allCaches().reverse()) {
+          if (!cache.name.startsWith('kmem_cache')) cache.shrink()
+        }
+      },
       usedPages: () => memory.pagesOf(Owner.Slab) - before,
     }
   },

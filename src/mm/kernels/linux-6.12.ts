@@ -1,27 +1,25 @@
 /** Linux 6.12 on x86-64, with SLUB. */
 import { KernelError } from '../errors.js'
 import { PageGeometry } from '../memory/geometry.js'
-import { KIB, MIB } from '../memory/units.js'
+import { KIB } from '../memory/units.js'
 import { AdaptivePageset } from '../page/adaptive-pageset.js'
 import { ClaimBlocks } from '../page/claim-blocks.js'
 import { Gfp, GFP_NOWAIT, Pass, RESERVE_PASS } from '../page/gfp.js'
 import { highAtomicPass, scaledMarks } from '../page/watermark-rules.js'
-import { CacheFlag } from '../slab/cache.js'
-import { SlubCache } from '../slab/slub-cache.js'
-import { slubGeometry } from '../slab/slub-geometry.js'
 import { fillEachTarget } from '../zsmalloc/compaction.js'
 import { tenBands } from '../zsmalloc/fullness.js'
 import { leastBytesWasted } from '../zsmalloc/geometry.js'
 import { x86_64 } from './architectures.js'
 import type { Kernel } from './kernel.js'
-import { gfpDialect, kmallocCaches, objectCaches } from './linux-6.js'
+import { slubPolicy } from './linux-6.12-slab.js'
+import { gfpDialect, objectCaches } from './linux-6.js'
 
-const KMALLOC_SIZES = [96, 192, 8, 16, 32, 64, 128, 256, 512, 1024, 2048, 4096, 8192]
+const geometry = new PageGeometry(4 * KIB, 10, 10)
 
 export const linux612: Kernel = {
   name: 'linux-6.12',
   release: '6.12.121',
-  geometry: new PageGeometry(4 * KIB, 10, 10),
+  geometry,
   architecture: x86_64,
   gfp: gfpDialect(Gfp.High | GFP_NOWAIT, GFP_NOWAIT | Gfp.NoWarn),
 
@@ -41,20 +39,7 @@ export const linux612: Kernel = {
     pageset: (zone, grouping) => new AdaptivePageset(zone, grouping),
   },
 
-  slab: {
-    descriptorCaches: [
-      { name: 'kmem_cache', sizeBytes: 192, flags: CacheFlag.HwcacheAlign },
-      { name: 'kmem_cache_node', sizeBytes: 64, flags: CacheFlag.HwcacheAlign },
-    ],
-    // An object is aligned to the largest power of two that divides its size.
-    generalCaches: kmallocCaches(KMALLOC_SIZES, (size) => ({ alignBytes: size & -size })),
-    maxObjectBytes: 4 * MIB,
-    hasDestructors: false,
-    build({ pages }, spec) {
-      const geometry = spec.geometry ?? slubGeometry(spec, pages.memory.cpus, pages.geometry)
-      return geometry && new SlubCache(pages, spec, geometry)
-    },
-  },
+  slab: slubPolicy(geometry, { hasNuma: false, mergesSlabs: false, hasCgroups: false }),
 
   zsmalloc: {
     chainRule: leastBytesWasted,

@@ -59,16 +59,20 @@ export function gfpDialect(
   }
 }
 
-/** The three sets of general caches. `shape` gives what else there is to say of one size. */
+type KmallocTwins = readonly (readonly [prefix: string, flag: number])[]
+
+export const KMALLOC_TWINS: KmallocTwins = [
+  ['kmalloc', 0],
+  ['kmalloc-rcl', CacheFlag.ReclaimAccount],
+  ['dma-kmalloc', CacheFlag.Dma],
+]
+
+/** A set of general caches for each twin. `shape` gives what else there is to say of one size. */
 export function kmallocCaches(
   sizes: readonly number[],
   shape: (sizeBytes: number) => Partial<CacheSpec>,
+  twins = KMALLOC_TWINS,
 ): CacheSpec[] {
-  const twins = [
-    ['kmalloc', 0],
-    ['kmalloc-rcl', CacheFlag.ReclaimAccount],
-    ['dma-kmalloc', CacheFlag.Dma],
-  ] as const
   return twins.flatMap(([prefix, flag]) =>
     sizes.map((sizeBytes) => ({
       name: `${prefix}-${sizeBytes >= 1024 ? `${sizeBytes / 1024}k` : sizeBytes}`,

@@ -12,6 +12,9 @@ export const enum CacheFlag {
   Dma = 2,
   Dma32 = 4,
   ReclaimAccount = 8,
+  /** Its objects are charged to control groups. Here that only keeps it apart from other caches. */
+  Account = 16,
+  NoMerge = 32,
 }
 
 export const CACHE_LINE_BYTES = 64
@@ -62,7 +65,7 @@ export abstract class KmemCache {
   readonly slabs: SlabTable
   /** What `page->mapping` holds for this cache's pages. */
   id = 0
-  /** Objects that callers hold. slabinfo also counts those that wait in per-CPU stocks. */
+  /** Objects that callers hold. slabinfo also counts those that wait in per-CPU caches. */
   liveObjects = 0
   constructorCalls = 0
   destructorCalls = 0
@@ -76,7 +79,8 @@ export abstract class KmemCache {
 
   constructor(
     protected readonly pages: PageAllocator,
-    readonly spec: CacheSpec,
+    /** Merging raises its size to that of the largest object. */
+    public spec: CacheSpec,
     readonly geometry: Geometry,
   ) {
     this.name = spec.name
@@ -124,6 +128,11 @@ export abstract class KmemCache {
       )
     }
     return object
+  }
+
+  /** The same, from `node` if it has memory (`kmem_cache_alloc_node`). */
+  allocateOn(node: number, gfp: number): ObjectRef {
+    return this.runningOn(this.context.cpu, node, () => this.allocate(gfp))
   }
 
   free(object: ObjectRef): void {
@@ -216,17 +225,23 @@ export abstract class KmemCache {
 
   /** Runs `work` as each CPU in turn, so that pages freed go to that CPU's lists. */
   protected onEachCpu(work: (cpu: number) => void): void {
-    const { cpu, node } = this.context
-    for (let other = 0; other < this.pages.memory.cpus; other++) {
-      this.context.runOn(other)
-      work(other)
+    for (let cpu = 0; cpu < this.pages.memory.cpus; cpu++) {
+      this.runningOn(cpu, undefined, () => work(cpu))
     }
-    this.context.runOn(cpu, node)
   }
 
-  /** The flags for a first try on the wanted node alone. */
-  protected onThisNodeOnly(gfp: number): number {
-    return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
+  /** The node that the caller has asked for, or NONE (`NUMA_NO_NODE`). */
+  protected get namedNode(): number {
+    const { node, localNode } = this.context
+    return node === localNode ? NONE : node
+  }
+
+  private runningOn<T>(cpu: number, node: number | undefined, work: () => T): T {
+    const [ownCpu, ownNode] = [this.context.cpu, this.namedNode]
+    this.context.runOn(cpu, node)
+    const result = work()
+    this.context.runOn(ownCpu, ownNode === NONE ? undefined : ownNode)
+    return result
   }
 
   private account(slab: number, step: 1 | -1): void {

@@ -213,7 +213,7 @@ export class SlabCache extends KmemCache {
     } else if (node.freeObjects > 0) {
       this.takeFromSlabs(node, wanted, array)
     } else {
-      const slab = this.grow(this.nodeCount > 1 ? this.onThisNodeOnly(gfp) : gfp)
+      const slab = this.grow(this.nodeCount > 1 ? onThisNodeOnly(gfp) : gfp)
       // Reclaim may have freed objects into the array meanwhile.
       if (slab !== NONE && array.count === 0) this.takeFromSlab(node, slab, wanted, array)
     }
@@ -244,7 +244,7 @@ export class SlabCache extends KmemCache {
   /** A CPU's array holds only its own node's objects, so another node's are taken one by one. */
   private takeFromNode(gfp: number): ObjectRef {
     const node = this.nodes[this.context.node]
-    if (node.freeObjects === 0) this.grow(this.onThisNodeOnly(gfp))
+    if (node.freeObjects === 0) this.grow(onThisNodeOnly(gfp))
     return this.takeFromAnywhere(gfp)
   }
 
@@ -360,3 +360,8 @@ export class SlabCache extends KmemCache {
 
 /** Carries one object from a slab to a caller. */
 const single = new ObjectArray()
+
+/** The flags for a first try on the wanted node alone (`gfp_exact_node`). */
+function onThisNodeOnly(gfp: number): number {
+  return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
+}

@@ -2,14 +2,14 @@
  * SLUB. It has no arrays of objects: a CPU takes a whole slab for itself ("freezes" it). When that
  * is used up, the next slab is the first of these:
  *
- *     this CPU's partial list -> the node's partial list -> new pages
+ *     this CPU's partial list -> the node's partial list -> another node's -> new pages
  *
  * Full slabs are on no list. The first free into one puts it on the freeing CPU's partial list.
  */
 import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
 import { arrayOf, divide, NONE, sum } from '../memory/units.js'
-import { Gfp } from '../page/gfp.js'
+import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { type CacheFigures, type CacheSpec, type Geometry, KmemCache } from './cache.js'
 import { CHAIN_END, Field, type ObjectRef } from './slab-table.js'
@@ -30,8 +30,13 @@ const PROMOTE_LIMIT = 32
 /** slabinfo looks at no more partial slabs than this, and scales what it saw. */
 const SAMPLE_LIMIT = 10000
 
+/** A caller who names a node first gets a try there alone, with no effort. */
+const NAMED_NODE_FIRST = GFP_NOWAIT | Gfp.ThisNode | Gfp.Quiet
+
 export class SlubCache extends KmemCache {
   minPartial: number
+  /** 0 forbids using up other nodes' partial slabs before taking new pages. */
+  remoteNodeDefragRatio = 100
   cpuPartialObjects = 0
   private cpuPartialSlabs = 0
   /** For each CPU: its frozen slab, and the chain of free objects that it took from that slab. */
@@ -101,7 +106,7 @@ export class SlubCache extends KmemCache {
 
   protected take(gfp: number): ObjectRef {
     const { cpu } = this.context
-    if (this.nodeCount > 1 && !this.suits(this.cpuSlab[cpu], gfp)) this.deactivate(cpu)
+    if (this.nodeCount > 1 && !this.nodeMatches(this.cpuSlab[cpu])) this.deactivate(cpu)
     if (this.cpuChain[cpu] === CHAIN_END && !this.reload(cpu, gfp)) return NONE
     const object = this.slabs.refOf(this.cpuSlab[cpu], this.cpuChain[cpu])
     this.cpuChain[cpu] = this.slabs.nextFree(object)
@@ -189,18 +194,28 @@ export class SlubCache extends KmemCache {
   private nextSlab(cpu: number, gfp: number): number {
     for (let own = this.cpuPartial.first(cpu); own !== NONE; own = this.cpuPartial.first(cpu)) {
       this.cpuPartial.remove(cpu, own)
-      if (this.suits(own, gfp)) return own
-      this.enlist(own, true)
+      if (this.nodeMatches(own)) return own
+      if (this.isSurplus(own)) this.destroySlab(own)
+      else this.enlist(own, true)
     }
-    const { node } = this.context
-    let slab = this.takePartial(cpu, node)
-    if (slab === NONE && this.nodeCount > 1 && !(gfp & Gfp.ThisNode)) {
-      slab = this.grow(this.onThisNodeOnly(gfp))
-      for (let step = 1; slab === NONE && step < this.nodeCount; step++) {
-        slab = this.takePartial(cpu, (node + step) % this.nodeCount)
-      }
+    const isNamed = this.namedNode !== NONE
+    let slab = this.takePartial(cpu, this.context.node)
+    if (slab === NONE && isNamed && !(gfp & Gfp.ThisNode)) slab = this.grow(NAMED_NODE_FIRST)
+    if (slab === NONE && this.nodeCount > 1 && !(isNamed && gfp & Gfp.ThisNode)) {
+      slab = this.takeAnyPartial(cpu, gfp)
     }
     return slab !== NONE ? slab : this.grow(gfp)
+  }
+
+  /** Takes from the node nearest to this CPU that has more partial slabs than it must keep. */
+  private takeAnyPartial(cpu: number, gfp: number): number {
+    if (this.remoteNodeDefragRatio === 0) return NONE
+    const { pages } = this
+    const home = pages.memory.nodes[this.context.localNode]
+    for (const { node } of home.zonelist(pages.highestZone(gfp), (gfp & Gfp.ThisNode) !== 0)) {
+      if (this.nodePartial.length(node) > this.minPartial) return this.takePartial(cpu, node)
+    }
+    return NONE
   }
 
   /** Takes the node's first partial slab, and some more for the CPU's own list. */
@@ -239,10 +254,9 @@ export class SlubCache extends KmemCache {
   }
 
   /** Any slab suits a caller who has not asked for a node. */
-  private suits(slab: number, gfp: number): boolean {
-    const { node, localNode } = this.context
-    if (slab === NONE || (node === localNode && !(gfp & Gfp.ThisNode))) return true
-    return this.slabs.get(slab, Field.Node) === node
+  private nodeMatches(slab: number): boolean {
+    const { namedNode } = this
+    return slab === NONE || namedNode === NONE || this.slabs.get(slab, Field.Node) === namedNode
   }
 
   /** Unfreezes the CPU's slab and gives it back the CPU's chain (`deactivate_slab`). */

@@ -64,7 +64,7 @@ export class Zsmalloc {
         sizeBytes: ZSPAGE_DESCRIPTOR_BYTES,
       })
     } catch (error) {
-      slab.relinquish(handles)
+      slab.release(policy.cacheName('zs_handle', name))
       throw error
     }
     const { compaction, oversizeErrno } = policy
@@ -84,14 +84,27 @@ export class Zsmalloc {
   destroy(pool: ZsPool): void {
     assertEmpty(pool.name, pool.liveObjects)
     for (const sizeClass of pool.classes) this.classes.delete(sizeClass.id)
-    this.slab.relinquish(pool.design.handles)
-    this.slab.relinquish(pool.design.descriptors)
+    this.slab.release(this.policy.cacheName('zs_handle', pool.name))
+    this.slab.release(this.policy.cacheName('zspage', pool.name))
     this.pools.delete(pool.name)
   }
 
   /** The pool and class of a page, unless its zspage is still being put together. */
   userOf(pfn: Pfn): { pool: ZsPool; sizeClass: SizeClass } | undefined {
     return this.classes.find(this.slab.pages.memMap.mapping(pfn))
+  }
+
+  /** Whether memory compaction may move one of zsmalloc's pages (`__PageMovable`). */
+  isMovable(pfn: Pfn): boolean {
+    return this.userOf(pfn) !== undefined
+  }
+
+  /** Gives page `to` the bytes of `from`, and its place in its zspage (`zs_page_migrate`). */
+  migratePage(from: Pfn, to: Pfn): void {
+    const { memMap, memory, geometry } = this.slab.pages
+    memory.contents.copy(from, 0, to, 0, geometry.pageSize)
+    memMap.setMapping(to, memMap.mapping(from), memMap.index(from))
+    this.classes.get(memMap.mapping(from)).sizeClass.replacePage(from, to)
   }
 
   check(findings: Findings): void {

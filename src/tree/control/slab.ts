@@ -1,10 +1,13 @@
 /** Control files for caches of objects, and for kmalloc. */
+import type { Holder } from '../../allocations/group.js'
 import { Gfp } from '../../mm/page/gfp.js'
+import type { Alias } from '../../mm/slab/alias.js'
 import { CacheFlag } from '../../mm/slab/cache.js'
 import { parseBounded, parseFlags } from '../../text/values.js'
 import { renderSlabs } from '../views/slabs.js'
 import { allocateItems, middle } from './allocate.js'
 import { control, optional, required } from './control.js'
+import type { Environment } from './environment.js'
 import { align, allocating, bounded, cpu, Kind, newName, size } from './options.js'
 
 export const CACHE_FLAGS = new Map([
@@ -12,12 +15,25 @@ export const CACHE_FLAGS = new Map([
   ['SLAB_CACHE_DMA', CacheFlag.Dma],
   ['SLAB_CACHE_DMA32', CacheFlag.Dma32],
   ['SLAB_RECLAIM_ACCOUNT', CacheFlag.ReclaimAccount],
+  ['SLAB_ACCOUNT', CacheFlag.Account],
+  ['SLAB_NO_MERGE', CacheFlag.NoMerge],
 ])
 
-const caches = new Kind('cache', 'kmem_cache_create', ({ machine }) => machine.slab.caches)
+const caches = new Kind('cache', 'kmem_cache_create', ({ machine }) => machine.slab.aliases)
 
 /** A line cannot carry code. The cache counts the calls, which `slabs` shows. */
 function doNothing(): void {}
+
+const aliasHolders = new WeakMap<Alias, Holder>()
+
+function holderOf(env: Environment, alias: Alias): Holder {
+  const holder = aliasHolders.get(alias) ?? {
+    ...env.holders.ofCache(alias.cache),
+    free: (object) => alias.free(object),
+  }
+  aliasHolders.set(alias, holder)
+  return holder
+}
 
 export const kmalloc = control({
   summary: 'Take objects from the general caches, or pages for large sizes',
@@ -73,7 +89,8 @@ export const kmem_cache_alloc = control({
   options: { cache: caches.option, ...allocating },
   example: 'inodes cache=inode count=500',
   run(env, name, values) {
-    const cache = caches.find(env, values.cache)
+    const alias = caches.find(env, values.cache)
+    const { cache } = alias
     const { sizeBytes } = cache.spec
     allocateItems(
       env,
@@ -81,11 +98,11 @@ export const kmem_cache_alloc = control({
       { ...values, gfp: cache.pageFlags(values.gfp) },
       {
         kind: 'kmem_cache_alloc',
-        holder: env.holders.ofCache(cache),
+        holder: holderOf(env, alias),
         sizes: [sizeBytes, sizeBytes],
         itemBytes:
           env.machine.geometry.bytesOfOrder(cache.geometry.order) / cache.geometry.objectsPerSlab,
-        allocate: () => cache.allocate(values.gfp),
+        allocate: () => alias.allocate(values.gfp),
       },
     )
   },
@@ -96,7 +113,7 @@ export const kmem_cache_shrink = control({
   subject: caches.subject,
   options: { cpu },
   example: 'inode',
-  run: (_env, cache) => cache.shrink(),
+  run: (_env, { cache }) => cache.shrink(),
 })
 
 export const kmem_cache_destroy = control({
@@ -104,7 +121,7 @@ export const kmem_cache_destroy = control({
   subject: caches.subject,
   options: { cpu },
   example: 'inode',
-  run: ({ machine }, cache) => machine.slab.destroy(cache),
+  run: ({ machine }, { name }) => machine.slab.destroy(name),
 })
 
 export const slabs = control({

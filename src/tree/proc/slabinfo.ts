@@ -17,7 +17,7 @@ const HEADER = [
 const MAX_ARRAY_OBJECTS = 1 << 20
 
 export function renderSlabinfo({ slab }: Machine): string {
-  return lines([...HEADER, ...[...slab.caches.values()].reverse().map(row)])
+  return lines([...HEADER, ...slab.allCaches().reverse().map(row)])
 }
 
 function row(cache: KmemCache): string {

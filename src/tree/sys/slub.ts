@@ -5,43 +5,68 @@ import { Field } from '../../mm/slab/slab-table.js'
 import type { SlabAllocator } from '../../mm/slab/slab-allocator.js'
 import { SlubCache } from '../../mm/slab/slub-cache.js'
 import { slubAlignment } from '../../mm/slab/slub-geometry.js'
-import { type Directory, directory, type TextFile, textFile, valueFile } from '../../vfs/nodes.js'
+import {
+  type Directory,
+  directory,
+  linkTo,
+  type Node,
+  type TextFile,
+  textFile,
+  valueFile,
+} from '../../vfs/nodes.js'
 import { parseBounded } from '../../text/values.js'
 
 const UINT_MAX = 2 ** 32 - 1
 
-/** A captured cache's name may have a `/`, for which sysfs writes `!`. */
-export function slubCachesDirectory({ caches }: SlabAllocator): Directory {
+/**
+ * A cache that others may merge with has a folder named by its merge id, and a link for each name.
+ * Any other has a folder of its own name. A captured name may have a `/`, for which sysfs writes `!`.
+ */
+export function slubCachesDirectory(slab: SlabAllocator): Directory {
+  const { caches, links, mergeable } = slab
+  const nodeNamed = (name: string): Node | undefined => {
+    const target = links.get(name)
+    if (target !== undefined && !mergeable.has(name)) return linkTo(target)
+    const cache = mergeable.get(name) ?? caches.get(name)
+    return cache instanceof SlubCache ? cacheDirectory(slab, cache) : undefined
+  }
   return {
     kind: 'directory',
-    names: () => [...caches.keys()].map((name) => name.replaceAll('/', '!')),
-    lookup(name) {
-      const cache = caches.get(name) ?? caches.get(name.replaceAll('!', '/'))
-      return cache instanceof SlubCache ? cacheDirectory(cache) : undefined
-    },
+    names: () =>
+      new Set(
+        [...mergeable.keys(), ...links.keys(), ...caches.keys()].map((name) =>
+          name.replaceAll('/', '!'),
+        ),
+      ),
+    lookup: (name) => nodeNamed(name) ?? nodeNamed(name.replaceAll('!', '/')),
   }
 }
 
-function cacheDirectory(cache: SlubCache): Directory {
+function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
+  const showsNodes = slab.policy.hasNuma || cache.nodeSlabs.length > 1
   const { geometry, slabs, nodePartial, cpuPartial } = cache
   const flag = (bit: number): TextFile => valueFile(() => Number((cache.flags & bit) !== 0))
-  /** Caches are neither merged nor debugged. */
+  /** Caches are not debugged. */
   const off = flag(0)
 
-  /** A total, and with several nodes each node's part. */
+  /** A total, and on a NUMA kernel each node's part. */
   const perNode = (count: (node: number) => number): TextFile =>
     valueFile(() => {
       const counts = [...cache.nodeSlabs.keys()].map(count)
-      const parts = counts.map((part, node) =>
-        counts.length > 1 && part > 0 ? ` N${node}=${part}` : '',
-      )
+      const parts = counts.map((part, node) => (showsNodes && part > 0 ? ` N${node}=${part}` : ''))
       return `${sum(counts, (part) => part)}${parts.join('')}`
     })
-  /** The kernel counts a CPU's partial slabs here only while that CPU has a slab of its own. */
-  const cpuSlabs = (): number[] =>
-    cache
-      .frozenSlabs()
-      .flatMap((slab, cpu) => (slab === NONE ? [] : [slab, ...cpuPartial.members(cpu)]))
+  /**
+   * The kernel counts a CPU's partial slabs only while that CPU has a slab of its own, and takes
+   * them all to be on the node of the first.
+   */
+  const cpuSlabsOn = (node: number): number => {
+    const isOnNode = (id: number): boolean => id !== NONE && slabs.get(id, Field.Node) === node
+    return sum(cache.frozenSlabs().entries(), ([cpu, frozen]) => {
+      const hasPartial = frozen !== NONE && isOnNode(cpuPartial.first(cpu))
+      return Number(isOnNode(frozen)) + (hasPartial ? cpuPartial.length(cpu) : 0)
+    })
+  }
 
   /** The kernel takes these slabs to be half full. */
   const cpuPartialText = (): string => {
@@ -55,16 +80,14 @@ function cacheDirectory(cache: SlubCache): Directory {
   }
 
   return directory({
-    aliases: off,
+    aliases: valueFile(() => slab.refcountOf(cache) - 1),
     align: valueFile(() => slubAlignment(cache.spec)),
     cache_dma: flag(CacheFlag.Dma),
     cpu_partial: valueFile(
       () => cache.cpuPartialObjects,
       (line) => cache.setCpuPartial(parseBounded(line, 'the value', 0, UINT_MAX)),
     ),
-    cpu_slabs: perNode(
-      (node) => cpuSlabs().filter((slab) => slabs.get(slab, Field.Node) === node).length,
-    ),
+    cpu_slabs: perNode(cpuSlabsOn),
     ctor: textFile(() => (cache.spec.construct ? 'construct\n' : '')),
     destroy_by_rcu: off,
     hwcache_align: flag(CacheFlag.HwcacheAlign),
@@ -83,6 +106,12 @@ function cacheDirectory(cache: SlubCache): Directory {
     poison: off,
     reclaim_account: flag(CacheFlag.ReclaimAccount),
     red_zone: off,
+    remote_node_defrag_ratio: showsNodes
+      ? valueFile(
+          () => cache.remoteNodeDefragRatio,
+          (line) => (cache.remoteNodeDefragRatio = parseBounded(line, 'the value', 0, 100)),
+        )
+      : undefined,
     sanity_checks: off,
     shrink: textFile(
       () => '',
