@@ -135,5 +135,5 @@ t.test('the checker notices damage', async (t) => {
   const object = cache.allocate(0)
   cache.free(object)
   cache.free(object)
-  t.match(m.machine.check().join(), /kmalloc-64 stocks an object twice/)
+  t.match(m.machine.check().join(), /kmalloc-64 caches an object twice/)
 })

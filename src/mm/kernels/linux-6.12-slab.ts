@@ -31,7 +31,7 @@ export function slubPolicy(geometry: PageGeometry, options: SlubOptions): SlabPo
   const flags = CacheFlag.HwcacheAlign | CacheFlag.NoMerge
   return {
     descriptorCaches: [
-      { name: 'kmem_cache', sizeBytes: hasNuma ? 256 : 192, flags },
+      { name: 'kmem_cache', sizeBytes: hasNuma ? 224 : 192, flags },
       { name: 'kmem_cache_node', sizeBytes: 64, flags },
     ],
     // An object is aligned to the largest power of two that divides its size.
@@ -61,7 +61,7 @@ function accounted(spec: CacheSpec): CacheSpec {
 
 /** The caches of processes and files on `linux-6.12-distro`. */
 export const DISTRO_OBJECTS = Object.fromEntries(
-  Object.entries(objectCaches({ task: 3200, mm: 1280, vma: 168, anonVma: 104, inode: 560 })).map(
+  Object.entries(objectCaches({ task: 3200, mm: 1224, vma: 168, anonVma: 104, inode: 560 })).map(
     ([kind, spec]) => [kind, accounted(spec)],
   ),
 ) as ObjectSpecs

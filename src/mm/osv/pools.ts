@@ -7,8 +7,8 @@
  */
 import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
-import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
-import { arrayOf, divide, log2, NONE, sum } from '../memory/units.js'
+import { RecordTable, withRoom } from '../support/record-table.js'
+import { arrayOf, divide, log2, NONE } from '../memory/units.js'
 import type { L1 } from './page-caches.js'
 
 /** An object is named by its guest address in units of this, which fits 32 bits. */
@@ -41,7 +41,7 @@ export class Pools {
   readonly pageCounts: Int32Array
   readonly usedCounts: Int32Array
   readonly queuedCounts: Int32Array
-  private readonly headers = new RecordTable(FIRST_FIELD + 4)
+  private readonly headers = new RecordTable(Header.FirstFree + 1)
   /** By slot: the pages that have a free object. */
   private readonly lists: Lists
   private nextFree = new Uint16Array(0)
@@ -120,24 +120,30 @@ export class Pools {
   }
 
   check(name: string, findings: Findings): void {
-    this.pageCounts.forEach((pages, slot) => {
+    for (const [slot, pages] of this.pageCounts.entries()) {
       const sizeBytes = this.sizes[divide(slot, this.l1s.length)]
       const list = `the pool of ${sizeBytes} bytes in ${name}`
       const capacity = this.objectsPerPage(sizeBytes)
-      const free = sum(this.lists.checked(slot, list, findings), (page) => {
-        let length = 0
-        let grain = this.headers.get(page, Header.FirstFree)
-        for (; grain !== 0 && length <= capacity; length++)
-          grain = this.nextFree[page * this.grainsPerPage + grain]
-        findings.expectCount(
-          `objects of page ${page} in ${list}`,
-          this.headers.get(page, Header.InUse),
-          capacity - length,
-        )
-        return length
-      })
+      let free = 0
+      for (const page of this.lists.checked(slot, list, findings)) {
+        const chained = this.chainLength(page, capacity)
+        const inUse = this.headers.get(page, Header.InUse)
+        findings.expectCount(`objects of page ${page} in ${list}`, inUse, capacity - chained)
+        free += chained
+      }
       findings.expectCount(`objects of ${list}`, this.usedCounts[slot], pages * capacity - free)
-    })
+    }
+  }
+
+  /** A damaged chain still ends. */
+  private chainLength(page: number, capacity: number): number {
+    let length = 0
+    let grain = this.headers.get(page, Header.FirstFree)
+    while (grain !== 0 && length <= capacity) {
+      grain = this.nextFree[page * this.grainsPerPage + grain]
+      length++
+    }
+    return length
   }
 
   private addPage(pool: number, cpu: number): boolean {

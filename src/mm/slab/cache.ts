@@ -97,12 +97,12 @@ export abstract class KmemCache {
       (this.flags & CacheFlag.ReclaimAccount ? Gfp.Reclaimable : 0)
   }
 
-  protected abstract take(gfp: number): ObjectRef
-  protected abstract put(object: ObjectRef): void
+  protected abstract allocObject(gfp: number): ObjectRef
+  protected abstract freeObject(object: ObjectRef): void
   /** Puts a slab that is on no list where its fullness says it belongs. */
-  protected abstract admit(slab: number): void
+  protected abstract listSlab(slab: number): void
   /** The free objects that wait outside their slabs' chains. */
-  protected abstract stockedObjects(): ObjectRef[]
+  protected abstract cachedObjects(): ObjectRef[]
   protected abstract checkLists(findings: Findings): void
   /** Gives every empty slab back to the page allocator (`kmem_cache_shrink`). */
   abstract shrink(): void
@@ -117,7 +117,7 @@ export abstract class KmemCache {
 
   /** Returns an object, or NONE (`kmem_cache_alloc`). */
   allocate(gfp: number): ObjectRef {
-    const object = this.take(gfp)
+    const object = this.allocObject(gfp)
     if (object === NONE) return NONE
     this.liveObjects++
     if (gfp & Gfp.Zero) {
@@ -137,7 +137,7 @@ export abstract class KmemCache {
 
   free(object: ObjectRef): void {
     this.liveObjects--
-    this.put(object)
+    this.freeObject(object)
   }
 
   /** Makes a slab of the block at `pfn` with `inUse` objects taken, as a capture found it. */
@@ -145,7 +145,7 @@ export abstract class KmemCache {
     const slab = this.createSlab(pfn, capacity)
     for (let i = 0; i < inUse; i++) taken(this.slabs.pop(slab))
     this.liveObjects += inUse
-    this.admit(slab)
+    this.listSlab(slab)
   }
 
   addressOf(object: ObjectRef): number {
@@ -164,9 +164,9 @@ export abstract class KmemCache {
   check(findings: Findings): void {
     const { slabs, name } = this
     const { memMap } = this.pages
-    const stocked = this.stockedObjects()
-    const isStocked = new Set(stocked)
-    findings.expect(isStocked.size === stocked.length, () => `${name} stocks an object twice`)
+    const cached = this.cachedObjects()
+    const isCached = new Set(cached)
+    findings.expect(isCached.size === cached.length, () => `${name} caches an object twice`)
     let inUse = 0
     let pages = 0
     for (const slab of slabs.ids()) {
@@ -178,13 +178,13 @@ export abstract class KmemCache {
       )
       findings.expect(
         chain.length === slabs.freeObjects(slab) &&
-          !chain.some((index) => isStocked.has(slabs.refOf(slab, index))),
+          !chain.some((index) => isCached.has(slabs.refOf(slab, index))),
         () => `the free chain of ${name}'s slab at pfn ${pfn} is wrong`,
       )
       inUse += slabs.get(slab, Field.InUse)
       pages += 1 << memMap.order(pfn)
     }
-    findings.expectCount(`live objects of ${name}`, this.liveObjects, inUse - stocked.length)
+    findings.expectCount(`live objects of ${name}`, this.liveObjects, inUse - cached.length)
     const recordedPages = this.nodePages.reduce((a, b) => a + b)
     findings.expectCount(`pages of ${name}`, recordedPages, pages)
     this.checkLists(findings)

@@ -1,17 +1,17 @@
 /** kmalloc: an object from the smallest general cache that fits, or whole pages above the largest. */
 import { KernelError } from '../errors.js'
 import { Owner } from '../memory/owner.js'
-import { arrayOf } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { KmemCache } from './cache.js'
 
 /** General caches are multiples of this, so a table by eighths finds one at once. */
-const STEP_BYTES = 8
+const STEP_SHIFT = 3
+const STEP_BYTES = 1 << STEP_SHIFT
 
-/** One set of general caches: the ordinary ones, or their DMA or reclaimable twins. */
+/** One set of general caches: the ordinary ones, or twins of them such as DMA's. */
 export class GeneralCaches {
-  private readonly bySteps: readonly KmemCache[]
+  private readonly bySteps: KmemCache[] = []
   private readonly largestBytes: number
 
   /** `sizes` pairs each cache with the largest request that it serves. */
@@ -22,18 +22,16 @@ export class GeneralCaches {
   ) {
     const sorted = sizes.toSorted(([a], [b]) => a - b)
     this.largestBytes = sorted[sorted.length - 1][0]
-    let next = 0
-    this.bySteps = arrayOf(this.largestBytes / STEP_BYTES + 1, (steps) => {
-      if (sorted[next][0] < steps * STEP_BYTES) next++
-      return sorted[next][1]
-    })
+    for (const [sizeBytes, cache] of sorted) {
+      while (this.bySteps.length * STEP_BYTES <= sizeBytes) this.bySteps.push(cache)
+    }
   }
 
   /** The cache for `sizeBytes`, if it is not so large that it takes pages. */
   cacheFor(sizeBytes: number): KmemCache | undefined {
     return sizeBytes > this.largestBytes
       ? undefined
-      : this.bySteps[(sizeBytes + STEP_BYTES - 1) >> 3]
+      : this.bySteps[(sizeBytes + STEP_BYTES - 1) >> STEP_SHIFT]
   }
 
   /** Returns an object of `cacheFor(sizeBytes)`, or the PFN of a large one, or NONE. */

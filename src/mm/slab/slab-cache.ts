@@ -37,7 +37,7 @@ const ARRAY_REAP_SECONDS = 2
 const NODE_REAP_SECONDS = 4
 
 /** `kmem_cache_node` */
-class NodeState {
+class CacheNode {
   readonly shared = new ObjectArray()
   freeObjects = 0
   /** Above this many free objects, empty slabs are given back. */
@@ -54,8 +54,8 @@ export class SlabCache extends KmemCache {
   private sharedFactor = 0
   /** Made when a CPU first uses the cache. */
   private arrays: (ObjectArray | undefined)[] = []
-  private readonly nodes: readonly NodeState[]
-  private readonly doomed: number[] = []
+  private readonly nodes: readonly CacheNode[]
+  private readonly toDestroy: number[] = []
 
   /** `managementCache` holds the management data of a layout that keeps it off the slab. */
   constructor(
@@ -66,7 +66,7 @@ export class SlabCache extends KmemCache {
     readonly managementCache: KmemCache | undefined,
   ) {
     super(pages, spec, layout)
-    this.nodes = arrayOf(this.nodeCount, () => new NodeState(new Lists(this.slabs, 3)))
+    this.nodes = arrayOf(this.nodeCount, () => new CacheNode(new Lists(this.slabs, 3)))
     const size = layout.strideBytes
     const { pageSize } = pages.geometry
     const limit = size > 131072 ? 1 : size > pageSize ? 8 : size > 1024 ? 24 : size > 256 ? 54 : 120
@@ -80,40 +80,37 @@ export class SlabCache extends KmemCache {
 
   /** Empties the arrays and gives them new sizes (`do_tune_cpucache`). */
   tune(limit: number, batchCount: number, sharedFactor: number, isEarly = false): void {
-    for (const array of this.arrays) if (array) this.release(array, array.count)
+    for (const array of this.arrays) if (array) this.freeBlock(array, array.count)
     this.arrays = arrayOf(this.pages.memory.cpus, () => undefined)
     this.limit = limit
     this.batchCount = batchCount
     this.sharedFactor = sharedFactor
-    this.nodes.forEach((node, id) => {
+    for (const [id, node] of this.nodes.entries()) {
       const { length } = this.pages.memory.nodes[id].cpus
       const cpus = isEarly && length > 1 ? length - 1 : length
       node.freeLimit = (1 + cpus) * batchCount + this.layout.objectsPerSlab
-      this.release(node.shared, node.shared.count)
+      this.freeBlock(node.shared, node.shared.count)
       node.shared.isTouched = false
-    })
+    }
   }
 
   shrink(): void {
     this.onEachCpu((cpu) => {
       const array = this.arrays[cpu]
-      if (array) this.release(array, array.count)
+      if (array) this.freeBlock(array, array.count)
     })
-    for (const node of this.nodes) this.release(node.shared, node.shared.count)
+    for (const node of this.nodes) this.freeBlock(node.shared, node.shared.count)
     for (const node of this.nodes) this.destroyFreeSlabs(node, Infinity)
   }
 
   /** What has not been used since the last visit is given back, a fifth at a time (`cache_reap`). */
   override reap(second: number): boolean {
-    const { objectsPerSlab } = this.layout
     if (this.slabs.size === 0) return false
     if (second % ARRAY_REAP_SECONDS === 0) {
       this.onEachCpu((cpu) => this.reapArray(this.arrays[cpu], this.limit))
     }
-    for (const node of second % NODE_REAP_SECONDS === 0 ? this.nodes : []) {
-      this.reapArray(node.shared, this.sharedFactor * this.batchCount)
-      if (node.isFreeListTouched) node.isFreeListTouched = false
-      else this.destroyFreeSlabs(node, Math.ceil(node.freeLimit / (5 * objectsPerSlab)))
+    if (second % NODE_REAP_SECONDS === 0) {
+      for (const node of this.nodes) this.reapNode(node)
     }
     return (
       this.arrays.some((array) => array !== undefined && array.count > 0) ||
@@ -144,40 +141,40 @@ export class SlabCache extends KmemCache {
     return (this.slabs.get(slab, Field.Offset) - headerBytes) / colourStepBytes
   }
 
-  protected take(gfp: number): ObjectRef {
+  protected allocObject(gfp: number): ObjectRef {
     const { context } = this
-    if (context.node !== context.localNode) return this.takeFromNode(gfp)
+    if (context.node !== context.localNode) return this.allocFromNode(gfp)
     const array = this.arrayOf(context.cpu)
     if (array.count === 0 && !this.refill(array, gfp)) {
-      return this.nodeCount > 1 ? this.takeFromAnywhere(gfp) : NONE
+      return this.nodeCount > 1 ? this.fallbackAlloc(gfp) : NONE
     }
     array.isTouched = true
     return array.pop()
   }
 
-  protected put(object: ObjectRef): void {
+  protected freeObject(object: ObjectRef): void {
     const { context } = this
     if (this.nodeCount > 1 && this.nodeOf(object) !== context.localNode) {
       this.trim(this.returnToSlab(object))
-      return this.destroyDoomed()
+      return this.destroyPending()
     }
     const array = this.arrayOf(context.cpu)
     if (array.count >= this.limit) {
       const { shared } = this.nodes[context.localNode]
       const room = this.sharedFactor * this.batchCount - shared.count
       if (room > 0) array.giveOldest(Math.min(room, this.batchCount), shared)
-      else this.release(array, this.batchCount)
+      else this.freeBlock(array, this.batchCount)
     }
     array.push(object)
   }
 
-  protected admit(slab: number): void {
+  protected listSlab(slab: number): void {
     const node = this.nodes[this.slabs.get(slab, Field.Node)]
     node.freeObjects += this.slabs.freeObjects(slab)
-    this.enlist(node, slab, this.placeFor(slab), true)
+    this.addToList(node, slab, this.placeFor(slab), true)
   }
 
-  protected stockedObjects(): ObjectRef[] {
+  protected cachedObjects(): ObjectRef[] {
     const arrays = [...this.arrays, ...this.nodes.map((node) => node.shared)]
     return arrays.flatMap((array) => array?.objects() ?? [])
   }
@@ -186,14 +183,14 @@ export class SlabCache extends KmemCache {
     let listed = 0
     for (const node of this.nodes) {
       let freeObjects = 0
-      PLACE_NAMES.forEach((name, place) => {
+      for (const [place, name] of PLACE_NAMES.entries()) {
         const list = `the ${name} list of ${this.name}`
         for (const slab of node.lists.checked(place, list, findings)) {
           findings.expect(this.placeFor(slab) === place, () => `slab ${slab} is astray on ${list}`)
           freeObjects += this.slabs.freeObjects(slab)
           listed++
         }
-      })
+      }
       findings.expectCount(`free objects of ${this.name}`, node.freeObjects, freeObjects)
     }
     findings.expectCount(`slabs of ${this.name}`, this.slabs.size, listed)
@@ -203,7 +200,7 @@ export class SlabCache extends KmemCache {
     return (this.arrays[cpu] ??= new ObjectArray())
   }
 
-  /** Fills an empty array with a batch (`cache_alloc_refill`). Returns whether it got any. */
+  /** Fills an empty array with a batch (`cache_alloc_refill`). Returns whether there was any. */
   private refill(array: ObjectArray, gfp: number): boolean {
     const node = this.nodes[this.context.localNode]
     const wanted = array.isTouched ? this.batchCount : Math.min(this.batchCount, IDLE_REFILL)
@@ -220,7 +217,7 @@ export class SlabCache extends KmemCache {
     return array.count > 0
   }
 
-  private takeFromSlabs(node: NodeState, wanted: number, array: ObjectArray): void {
+  private takeFromSlabs(node: CacheNode, wanted: number, array: ObjectArray): void {
     while (array.count < wanted) {
       let slab = node.lists.first(Place.Partial)
       if (slab === NONE) {
@@ -232,24 +229,24 @@ export class SlabCache extends KmemCache {
     }
   }
 
-  private takeFromSlab(node: NodeState, slab: number, wanted: number, array: ObjectArray): void {
+  private takeFromSlab(node: CacheNode, slab: number, wanted: number, array: ObjectArray): void {
     const count = Math.min(wanted - array.count, this.slabs.freeObjects(slab))
     const first = array.extend(count)
     this.slabs.popInto(slab, count, array.entries, first)
     node.freeObjects -= count
-    this.unlist(node, slab)
-    this.enlist(node, slab, this.placeFor(slab), false)
+    this.removeFromList(node, slab)
+    this.addToList(node, slab, this.placeFor(slab), false)
   }
 
   /** A CPU's array holds only its own node's objects, so another node's are taken one by one. */
-  private takeFromNode(gfp: number): ObjectRef {
+  private allocFromNode(gfp: number): ObjectRef {
     const node = this.nodes[this.context.node]
     if (node.freeObjects === 0) this.grow(onThisNodeOnly(gfp))
-    return this.takeFromAnywhere(gfp)
+    return this.fallbackAlloc(gfp)
   }
 
   /** Takes from the nearest node that has a free object, or else grows wherever there are pages. */
-  private takeFromAnywhere(gfp: number): ObjectRef {
+  private fallbackAlloc(gfp: number): ObjectRef {
     const reach = gfp & Gfp.ThisNode ? 1 : this.nodeCount
     for (let step = 0; step < reach; step++) {
       const node = this.nodes[(this.context.node + step) % this.nodeCount]
@@ -257,7 +254,7 @@ export class SlabCache extends KmemCache {
       this.takeFromSlabs(node, 1, single)
       return single.pop()
     }
-    return this.grow(gfp) === NONE ? NONE : this.takeFromAnywhere(gfp)
+    return this.grow(gfp) === NONE ? NONE : this.fallbackAlloc(gfp)
   }
 
   /** Adds an empty slab to the free list of whichever node gave the pages (`cache_grow`). */
@@ -278,77 +275,84 @@ export class SlabCache extends KmemCache {
     slabs.set(slab, Field.Offset, colour * layout.colourStepBytes + layout.headerBytes)
     slabs.set(slab, Field.Management, management ?? NONE)
     this.constructObjects(slab)
-    this.admit(slab)
+    this.listSlab(slab)
     return slab
   }
 
   /** Returns the oldest `count` objects of an array to their slabs (`free_block`). */
-  private release(array: ObjectArray, count: number): void {
+  private freeBlock(array: ObjectArray, count: number): void {
     if (count === 0) return
     let node = this.nodes[0]
     for (let i = 0; i < count; i++) node = this.returnToSlab(array.entries[i])
     array.dropOldest(count)
     this.trim(node)
-    this.destroyDoomed()
+    this.destroyPending()
   }
 
-  private returnToSlab(object: ObjectRef): NodeState {
+  private returnToSlab(object: ObjectRef): CacheNode {
     const { slabs } = this
     const slab = slabs.slabOf(object)
     const node = this.nodes[slabs.get(slab, Field.Node)]
     const isEmpty = slabs.push(object) === 0
     node.freeObjects++
     if (!isEmpty && node.lists.last(Place.Partial) === slab) return node
-    this.unlist(node, slab)
+    this.removeFromList(node, slab)
 
     // The tail is used last, which gives a partial slab the most time to empty.
-    this.enlist(node, slab, isEmpty ? Place.Free : Place.Partial, !isEmpty)
+    this.addToList(node, slab, isEmpty ? Place.Free : Place.Partial, !isEmpty)
     if (isEmpty && this.rules.destroysAtOnce && node.freeObjects > node.freeLimit)
-      this.doom(node, slab)
+      this.markForDestruction(node, slab)
     return node
   }
 
-  private trim(node: NodeState): void {
+  private trim(node: CacheNode): void {
     if (this.rules.destroysAtOnce) return
     while (node.freeObjects > node.freeLimit && node.lists.length(Place.Free) > 0) {
-      this.doom(node, node.lists.last(Place.Free))
+      this.markForDestruction(node, node.lists.last(Place.Free))
     }
   }
 
-  private destroyFreeSlabs(node: NodeState, most: number): void {
+  private destroyFreeSlabs(node: CacheNode, most: number): void {
     for (let i = 0; i < most && node.lists.length(Place.Free) > 0; i++) {
-      this.doom(node, node.lists.last(Place.Free))
-      this.destroyDoomed()
+      this.markForDestruction(node, node.lists.last(Place.Free))
+      this.destroyPending()
     }
   }
 
-  private doom(node: NodeState, slab: number): void {
-    this.unlist(node, slab)
+  private markForDestruction(node: CacheNode, slab: number): void {
+    this.removeFromList(node, slab)
     node.freeObjects -= this.slabs.freeObjects(slab)
-    this.doomed.push(slab)
+    this.toDestroy.push(slab)
   }
 
-  private destroyDoomed(): void {
-    for (let slab = this.doomed.pop(); slab !== undefined; slab = this.doomed.pop()) {
+  private destroyPending(): void {
+    for (let slab = this.toDestroy.pop(); slab !== undefined; slab = this.toDestroy.pop()) {
       const management = this.slabs.get(slab, Field.Management)
       this.destroySlab(slab)
       if (management !== NONE) this.managementCache?.free(management)
     }
   }
 
+  private reapNode(node: CacheNode): void {
+    this.reapArray(node.shared, this.sharedFactor * this.batchCount)
+    const fifth = Math.ceil(node.freeLimit / (5 * this.layout.objectsPerSlab))
+    if (node.isFreeListTouched) node.isFreeListTouched = false
+    else this.destroyFreeSlabs(node, fifth)
+  }
+
   private reapArray(array: ObjectArray | undefined, limit: number): void {
     if (array === undefined || array.count === 0) return
     const fifth = Math.ceil(limit / 5)
     if (array.isTouched) array.isTouched = false
-    else this.release(array, fifth > array.count ? Math.ceil(array.count / 2) : fifth)
+    else this.freeBlock(array, fifth > array.count ? Math.ceil(array.count / 2) : fifth)
   }
 
-  private enlist(node: NodeState, slab: number, place: Place, toTail: boolean): void {
+  private addToList(node: CacheNode, slab: number, place: Place, toTail: boolean): void {
     this.slabs.set(slab, Field.Place, place)
     node.lists.add(place, slab, toTail)
   }
 
-  private unlist(node: NodeState, slab: number): void {
+  private removeFromList(node: CacheNode, slab: number): void {
     node.lists.remove(this.slabs.get(slab, Field.Place), slab)
   }
 

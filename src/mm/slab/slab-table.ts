@@ -1,12 +1,12 @@
 /**
  * The slabs of one cache. A slab is a block of pages cut into equal objects.
  *
- *     record:  | next | prev | pfn | in use | first free | capacity | offset | node | place | aux |
- *     chain:   for each free object, the index of the next free one (the kernel's `bufctl`)
+ *     record: | next | prev | pfn | in use | first free | capacity | offset | node | place | management |
+ *     chain:  for each free object, the index of the next free one (the kernel's `bufctl`)
  *
  * An object is named by a number: its slab's id, shifted left, plus its index in the slab.
  */
-import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
+import { RecordTable, withRoom } from '../support/record-table.js'
 import { log2Up, NONE, type Pfn } from '../memory/units.js'
 
 export type ObjectRef = number
@@ -28,7 +28,7 @@ export const enum Field {
   Management,
 }
 
-const FIELDS = FIRST_FIELD + 8
+const FIELDS = Field.Management + 1
 
 export class SlabTable extends RecordTable {
   /** The objects of all slabs, free or not. */

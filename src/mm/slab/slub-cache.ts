@@ -46,7 +46,7 @@ export class SlubCache extends KmemCache {
   readonly nodePartial: Lists
   /** Free objects in the slabs of each node's partial list. */
   private readonly partialFree: Int32Array
-  private readonly doomed: number[] = []
+  private readonly toDestroy: number[] = []
 
   constructor(pages: PageAllocator, spec: CacheSpec, geometry: Geometry) {
     super(pages, spec, geometry)
@@ -64,19 +64,20 @@ export class SlubCache extends KmemCache {
   setCpuPartial(objects: number): void {
     this.cpuPartialObjects = objects
     this.cpuPartialSlabs = Math.ceil((objects * 2) / this.geometry.objectsPerSlab)
-    this.flush()
+    this.flushAll()
   }
 
   shrink(): void {
-    this.flush()
+    this.flushAll()
     for (let node = 0; node < this.nodeCount; node++) {
       const nearlyFull = arrayOf(PROMOTE_LIMIT + 1, (): number[] => [])
       for (const slab of this.nodePartial.members(node)) {
-        if (this.slabs.get(slab, Field.InUse) === 0) this.doomed.push(this.unlist(slab))
+        if (this.slabs.get(slab, Field.InUse) === 0) this.toDestroy.push(this.removePartial(slab))
         else nearlyFull[this.slabs.freeObjects(slab)]?.push(slab)
       }
-      for (const slab of nearlyFull.reverse().flat()) this.enlist(this.unlist(slab), false)
-      this.destroyDoomed()
+      for (const slab of nearlyFull.reverse().flat())
+        this.addPartial(this.removePartial(slab), false)
+      this.destroyPending()
     }
   }
 
@@ -104,7 +105,7 @@ export class SlubCache extends KmemCache {
     return this.partialFree[node]
   }
 
-  protected take(gfp: number): ObjectRef {
+  protected allocObject(gfp: number): ObjectRef {
     const { cpu } = this.context
     if (this.nodeCount > 1 && !this.nodeMatches(this.cpuSlab[cpu])) this.deactivate(cpu)
     if (this.cpuChain[cpu] === CHAIN_END && !this.reload(cpu, gfp)) return NONE
@@ -113,7 +114,7 @@ export class SlubCache extends KmemCache {
     return object
   }
 
-  protected put(object: ObjectRef): void {
+  protected freeObject(object: ObjectRef): void {
     const { slabs } = this
     const { cpu } = this.context
     const slab = slabs.slabOf(object)
@@ -126,19 +127,19 @@ export class SlubCache extends KmemCache {
     const place = slabs.get(slab, Field.Place)
     if (place === Place.Full) {
       if (this.cpuPartial.length(cpu) >= this.cpuPartialSlabs) this.drainCpuPartial(cpu)
-      this.keepForCpu(cpu, slab)
+      this.putCpuPartial(cpu, slab)
     } else if (place === Place.NodePartial) {
       this.partialFree[slabs.get(slab, Field.Node)]++
-      if (inUse === 0 && this.hasEnoughPartial(slab)) this.destroySlab(this.unlist(slab))
+      if (inUse === 0 && this.hasEnoughPartial(slab)) this.destroySlab(this.removePartial(slab))
     }
   }
 
-  protected admit(slab: number): void {
+  protected listSlab(slab: number): void {
     if (this.slabs.isFull(slab)) this.slabs.set(slab, Field.Place, Place.Full)
-    else this.enlist(slab, true)
+    else this.addPartial(slab, true)
   }
 
-  protected stockedObjects(): ObjectRef[] {
+  protected cachedObjects(): ObjectRef[] {
     const { slabs } = this
     return this.frozenSlabs().flatMap((slab, cpu) =>
       slab === NONE
@@ -196,42 +197,42 @@ export class SlubCache extends KmemCache {
       this.cpuPartial.remove(cpu, own)
       if (this.nodeMatches(own)) return own
       if (this.isSurplus(own)) this.destroySlab(own)
-      else this.enlist(own, true)
+      else this.addPartial(own, true)
     }
     const isNamed = this.namedNode !== NONE
-    let slab = this.takePartial(cpu, this.context.node)
-    if (slab === NONE && isNamed && !(gfp & Gfp.ThisNode)) slab = this.grow(NAMED_NODE_FIRST)
+    let slab = this.getPartial(cpu, this.context.node)
+    if (slab === NONE && isNamed && !(gfp & Gfp.ThisNode)) slab = this.newSlab(NAMED_NODE_FIRST)
     if (slab === NONE && this.nodeCount > 1 && !(isNamed && gfp & Gfp.ThisNode)) {
-      slab = this.takeAnyPartial(cpu, gfp)
+      slab = this.getAnyPartial(cpu, gfp)
     }
-    return slab !== NONE ? slab : this.grow(gfp)
+    return slab !== NONE ? slab : this.newSlab(gfp)
   }
 
   /** Takes from the node nearest to this CPU that has more partial slabs than it must keep. */
-  private takeAnyPartial(cpu: number, gfp: number): number {
+  private getAnyPartial(cpu: number, gfp: number): number {
     if (this.remoteNodeDefragRatio === 0) return NONE
     const { pages } = this
     const home = pages.memory.nodes[this.context.localNode]
     for (const { node } of home.zonelist(pages.highestZone(gfp), (gfp & Gfp.ThisNode) !== 0)) {
-      if (this.nodePartial.length(node) > this.minPartial) return this.takePartial(cpu, node)
+      if (this.nodePartial.length(node) > this.minPartial) return this.getPartial(cpu, node)
     }
     return NONE
   }
 
   /** Takes the node's first partial slab, and some more for the CPU's own list. */
-  private takePartial(cpu: number, node: number): number {
+  private getPartial(cpu: number, node: number): number {
     const slab = this.nodePartial.first(node)
     if (slab === NONE) return NONE
-    this.unlist(slab)
+    this.removePartial(slab)
     const extra = this.cpuPartialSlabs > 0 ? (this.cpuPartialSlabs >> 1) + 1 : 0
     for (let i = 0; i < extra && this.nodePartial.length(node) > 0; i++) {
-      this.keepForCpu(cpu, this.unlist(this.nodePartial.first(node)))
+      this.putCpuPartial(cpu, this.removePartial(this.nodePartial.first(node)))
     }
     return slab
   }
 
   /** The preferred order is tried without effort, as the smallest that holds an object will do. */
-  private grow(gfp: number): number {
+  private newSlab(gfp: number): number {
     const { order, objectsPerSlab, strideBytes } = this.geometry
     const leastOrder = this.pages.geometry.orderFor(strideBytes)
     let effortless = gfp | Gfp.Quiet | Gfp.NoRetry
@@ -273,10 +274,10 @@ export class SlubCache extends KmemCache {
     this.cpuChain[cpu] = CHAIN_END
     if (slabs.isFull(slab)) slabs.set(slab, Field.Place, Place.Full)
     else if (this.isSurplus(slab)) this.destroySlab(slab)
-    else this.enlist(slab, hadRemoteFrees)
+    else this.addPartial(slab, hadRemoteFrees)
   }
 
-  private flush(): void {
+  private flushAll(): void {
     if (this.slabs.size === 0) return
     this.onEachCpu((cpu) => {
       this.deactivate(cpu)
@@ -287,14 +288,14 @@ export class SlubCache extends KmemCache {
   private drainCpuPartial(cpu: number): void {
     for (let slab = this.cpuPartial.first(cpu); slab !== NONE; slab = this.cpuPartial.first(cpu)) {
       this.cpuPartial.remove(cpu, slab)
-      if (this.isSurplus(slab)) this.doomed.push(slab)
-      else this.enlist(slab, true)
+      if (this.isSurplus(slab)) this.toDestroy.push(slab)
+      else this.addPartial(slab, true)
     }
-    this.destroyDoomed()
+    this.destroyPending()
   }
 
-  private destroyDoomed(): void {
-    for (let slab = this.doomed.pop(); slab !== undefined; slab = this.doomed.pop()) {
+  private destroyPending(): void {
+    for (let slab = this.toDestroy.pop(); slab !== undefined; slab = this.toDestroy.pop()) {
       this.destroySlab(slab)
     }
   }
@@ -307,20 +308,20 @@ export class SlubCache extends KmemCache {
     return this.nodePartial.length(this.slabs.get(slab, Field.Node)) >= this.minPartial
   }
 
-  private keepForCpu(cpu: number, slab: number): void {
+  private putCpuPartial(cpu: number, slab: number): void {
     this.slabs.set(slab, Field.Place, Place.CpuPartial)
     this.cpuPartial.addFirst(cpu, slab)
   }
 
   /** Puts a slab on its node's partial list. */
-  private enlist(slab: number, toTail: boolean): void {
+  private addPartial(slab: number, toTail: boolean): void {
     const node = this.slabs.get(slab, Field.Node)
     this.slabs.set(slab, Field.Place, Place.NodePartial)
     this.partialFree[node] += this.slabs.freeObjects(slab)
     this.nodePartial.add(node, slab, toTail)
   }
 
-  private unlist(slab: number): number {
+  private removePartial(slab: number): number {
     const node = this.slabs.get(slab, Field.Node)
     this.partialFree[node] -= this.slabs.freeObjects(slab)
     this.nodePartial.remove(node, slab)

@@ -83,10 +83,10 @@ export class Vmalloc {
   }
 
   free(area: VmArea): void {
-    area.pfns.forEach((pfn, index) => {
+    for (const [index, pfn] of area.pfns.entries()) {
       this.pages.free(pfn)
       this.unmap(area.firstPage + index)
-    })
+    }
     const span = this.pages.geometry.pagesFor(area.sizeBytes) + GUARD_PAGES
     this.space.release(area.firstPage, span)
     this.addressPages -= span

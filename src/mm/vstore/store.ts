@@ -81,8 +81,10 @@ export class Vstore {
     }
     this.headers.writeChain(chunks)
     let done = 0
-    for (const chunk of chunks)
-      this.dataOf(chunk).set(data.subarray(done, (done += chunk.dataBytes)))
+    for (const chunk of chunks) {
+      this.dataOf(chunk).set(data.subarray(done, done + chunk.dataBytes))
+      done += chunk.dataBytes
+    }
     const handle = chunks[0].pfn * this.pageSize + chunks[0].offset
     this.handles.add(handle)
     this.count(chunks, 1)
@@ -125,9 +127,10 @@ export class Vstore {
     const pfns = arrayOf(this.lists.count, (list) => this.lists.members(list)).flat()
     const layout = new Map(pfns.sort((a, b) => a - b).map((pfn): [Pfn, PlacedChunk[]] => [pfn, []]))
     for (const handle of this.handles) {
-      this.chunksOf(handle).forEach((chunk, i, chunks) =>
-        layout.get(chunk.pfn)?.push({ ...chunk, handle, next: chunks[i + 1] }),
-      )
+      const chunks = this.chunksOf(handle)
+      for (const [i, chunk] of chunks.entries()) {
+        layout.get(chunk.pfn)?.push({ ...chunk, handle, next: chunks[i + 1] })
+      }
     }
     return layout
   }

@@ -87,7 +87,7 @@ export class ZsPool {
     const sizeClass = this.classOf(handle)
     const location = this.places[2 * handle + 1]
     sizeClass.vacate(location)
-    this.settle(sizeClass, sizeClass.zspageOf(location))
+    this.putBack(sizeClass, sizeClass.zspageOf(location))
     this.design.handles.free(handle)
     this.liveObjects--
   }
@@ -111,7 +111,7 @@ export class ZsPool {
     for (const sizeClass of this.classes.toReversed()) {
       this.design.compaction(sizeClass, {
         migrate: (source, target) => this.migrate(sizeClass, source, target),
-        putBack: (zspage) => this.settle(sizeClass, zspage),
+        putBack: (zspage) => this.putBack(sizeClass, zspage),
       })
     }
     this.pagesCompacted += before - this.totalPages
@@ -175,7 +175,7 @@ export class ZsPool {
   }
 
   /** Lists a zspage by its new fullness, or frees it if it is empty. */
-  private settle(sizeClass: SizeClass, zspage: number): void {
+  private putBack(sizeClass: SizeClass, zspage: number): void {
     sizeClass.regroup(zspage)
     if (sizeClass.inUse(zspage) > 0) return
     for (let pfn = sizeClass.firstPfn(zspage); pfn !== NONE;) {

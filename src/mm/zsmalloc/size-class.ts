@@ -11,7 +11,7 @@ import type { Findings } from '../errors.js'
 import { Lists } from '../support/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { FIRST_FIELD, RecordTable, withRoom } from '../support/record-table.js'
+import { RecordTable, withRoom } from '../support/record-table.js'
 import { divide, log2Up, NONE, type Pfn } from '../memory/units.js'
 import type { Fullness } from './fullness.js'
 import { type ClassShape, HANDLE_BYTES } from './geometry.js'
@@ -29,7 +29,7 @@ export class SizeClass {
   id = 0
   usedObjects = 0
   readonly lists: Lists
-  private readonly zspages = new RecordTable(FIRST_FIELD + 5)
+  private readonly zspages = new RecordTable(Field.Descriptor + 1)
   private slots = new Int32Array(0)
   private readonly shift: number
 

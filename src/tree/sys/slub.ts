@@ -14,7 +14,7 @@ import {
   textFile,
   valueFile,
 } from '../../vfs/nodes.js'
-import { parseBounded } from '../../text/values.js'
+import { invalid, parseBounded } from '../../text/values.js'
 
 const UINT_MAX = 2 ** 32 - 1
 
@@ -126,5 +126,11 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     store_user: off,
     total_objects: perNode((node) => cache.nodeObjects[node]),
     trace: off,
+    validate: textFile(
+      () => '',
+      () => {
+        throw invalid('only a cache with debugging can be validated; read the control file "check"')
+      },
+    ),
   })
 }
