@@ -11,17 +11,20 @@ export function invalid(message: string): KernelError {
   return new KernelError('EINVAL', message)
 }
 
-/** Decimal or `0x` hex, with an optional K, M, G or T. */
+/** `4K`, `4KB` and `4 KiB` are the same. A fraction needs a unit, and is rounded to a whole number. */
+const NUMBER = /^(0x[\da-f]+|\d+(?:\.\d+(?= ?[kmgt]))?) ?(?:([kmgt])(?:i?b)?|b)?$/i
+
+/** Decimal or `0x` hex, with an optional K, M, G or T, which are powers of 1024. */
 export function parseNumber(text: string, what: string): number {
   if (/^\d{1,9}$/.test(text)) return Number(text)
-  const match = /^(\d+|0x[\da-f]+)([kmgt]?)$/i.exec(text)
+  const match = NUMBER.exec(text)
   if (match === null) {
     throw invalid(
       `${what} is ${quoted(text)}, which is not a number; write one like 64, 0x40 or 4K`,
     )
   }
-  const value =
-    Number(match[1]) * KIB ** (match[2] === '' ? 0 : 'kmgt'.indexOf(match[2].toLowerCase()) + 1)
+  const [, digits, unit = 'b'] = match
+  const value = Math.round(Number(digits) * KIB ** 'bkmgt'.indexOf(unit.toLowerCase()))
   if (!Number.isSafeInteger(value)) throw invalid(`${what} is ${quoted(text)}, which is too large`)
   // `**` gives a float, which would slow every loop that it reached. `| 0` makes it an integer again.
   return value < 2 ** 31 ? value | 0 : value
@@ -87,7 +90,10 @@ export function parseFlags(
   return flags
 }
 
-/** Cuts `key=value key=value` into its pairs. Blanks around `=`, `|` and `,` do not matter. */
+/**
+ * Cuts `key=value key=value` into its pairs. Blanks around `=`, `|` and `,` do not matter,
+ * and nor does the one in `4 KiB`.
+ */
 export function parsePairs(text: string, keys: readonly string[]): Map<string, string> {
   const pairs = new Map<string, string>()
   const known = (): string =>
@@ -97,6 +103,7 @@ export function parsePairs(text: string, keys: readonly string[]): Map<string, s
         .trim()
         .replace(/\s+/g, ' ')
         .replace(/ ?([=|,]) ?/g, '$1')
+        .replace(/(?<=[=-][\d.]{1,20}) (?=([kmgt]i?)?b( |-|$))/gi, '')
     : text
   for (const word of words === '' ? [] : words.split(' ')) {
     const cut = word.indexOf('=')
