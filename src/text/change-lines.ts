@@ -3,13 +3,14 @@
  *
  *     alloc_pages buf order=3                 a line for a control file
  *     /proc/sys/vm/min_free_kbytes 8192       a line for any other file
+ *     /proc/sys/vm/swappiness text=%2030      a value for one of the kernel's files, to the byte
  *     /dev/zram0 offset=0 base64=aGk=         a write of data
  *     /dev/zram0 offset=0 length=4096         a read that has an effect
  *     /sys/class/zram-control/hot_add read    the same, of a file of text
  *     /sys/.../objects/photo create           and likewise: remove, size=N
  *     /sys/kernel/tracing/trace               a path alone empties the file, as `: > file` does
  *
- * In a path, `%XX` stands for a byte. Blanks, `#` and `%` itself are written so.
+ * In a path and after `text=`, `%XX` stands for a byte. Blanks, `#` and `%` itself are written so.
  */
 import { MIB } from '../mm/memory/units.js'
 import type { Change } from '../vfs/file-system.js'
@@ -19,22 +20,58 @@ import { invalid, parseBounded, parseNumber, parsePairs } from './values.js'
 
 export const CONTROL_DIRECTORY = '/sys/kernel/debug/kmemfs/'
 
+/** A number with no fraction, and at most one letter for its unit. */
+export const PLAIN_NUMBER = /^(\d+|0x[\da-f]+)[kmgt]?$/i
+
 const MAX_READ_BYTES = 64 * MIB
 
 /** How a line names a file: a control file by its name, and any other by its path. */
 export function targetOf(path: string): string {
   const name = path.slice(CONTROL_DIRECTORY.length)
   if (path.startsWith(CONTROL_DIRECTORY) && /^[a-z_]+$/.test(name)) return name
-  return path.replace(/[\s#%\p{Cc}]/gu, encodeURIComponent)
+  return escaped(path)
+}
+
+function escaped(text: string): string {
+  return text.replace(/[\s#%\p{Cc}]/gu, encodeURIComponent)
+}
+
+function unescaped(text: string): string {
+  try {
+    return decodeURIComponent(text)
+  } catch {
+    throw invalid(`${quoted(text)} has a stray %; write %25 for one`)
+  }
 }
 
 export function pathOf(target: string): string {
   if (!target.includes('/')) return CONTROL_DIRECTORY + target.toLowerCase()
+  return unescaped(target.startsWith('/') ? target : `/${target}`)
+}
+
+/** zram's and SLUB's files that take a number. */
+const SIZE_FILE = /\/(disksize|mem_limit)$/
+const COUNT_FILE = /\/(reset|mem_used_max|hot_remove|cpu_partial|min_partial|shrink)$/
+
+/**
+ * A scenario's lines have one syntax throughout: `010M` is ten MiB, `0x1` is a number, and the case
+ * of a compressor's name does not matter. This spells such a line as the kernel's own file needs it.
+ */
+function inKernelSpelling(path: string, line: string): string {
+  if (path.endsWith('/comp_algorithm')) return line.toLowerCase()
+  if (!PLAIN_NUMBER.test(line)) return line
+  if (SIZE_FILE.test(path)) return line.replace(/^0+(?=\d)/, '')
+  if (!COUNT_FILE.test(path)) return line
   try {
-    return decodeURIComponent(target.startsWith('/') ? target : `/${target}`)
+    return String(parseNumber(line, 'the value'))
   } catch {
-    throw invalid(`${quoted(target)} has a stray %; write %25 for one`)
+    return line
   }
+}
+
+/** Whether a value, written as a line, would be read back the same. */
+function isPlain(path: string, value: string): boolean {
+  return /^[\w.+-]+( [\w.+-]+)*$/.test(value) && inKernelSpelling(path, value) === value
 }
 
 export function formatChange(change: Change): string {
@@ -45,7 +82,9 @@ export function formatChange(change: Change): string {
 function detailsOf(change: Change): string {
   switch (change.kind) {
     case 'line':
-      return change.line
+      return !change.isValue || isPlain(change.path, change.line)
+        ? change.line
+        : `text=${escaped(change.line)}`
     case 'write': {
       const { buffer, byteOffset, length } = change.bytes
       return `offset=${change.offset} base64=${Buffer.from(buffer, byteOffset, length).toString('base64')}`
@@ -67,6 +106,11 @@ export function parseChange(path: string, details: string, node: Node | undefine
   if (details === '' && node?.kind === 'text' && node.truncate) return { kind: 'clear', path }
   if (details === '')
     throw invalid(`nothing follows ${quoted(targetOf(path))}; add the line for that file`)
+  if (node?.kind === 'text' && node.takes) {
+    const [, exact] = /^text=(.*)/i.exec(details) ?? []
+    const line = exact === undefined ? inKernelSpelling(path, details) : unescaped(exact)
+    return { kind: 'line', path, line, isValue: true }
+  }
   if (node?.kind === 'text' && (node.accept || node.truncate))
     return { kind: 'line', path, line: details }
   if (word === 'create' || word === 'remove') return { kind: word, path }

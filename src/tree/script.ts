@@ -70,7 +70,9 @@ function apply(files: FileSystem, change: Change): void {
   const { path } = change
   switch (change.kind) {
     case 'line':
-      return files.writeLine(path, change.line)
+      return change.isValue
+        ? files.writeValue(path, change.line)
+        : files.writeLine(path, change.line)
     case 'write':
       return void files.writeAt(path, change.bytes, change.offset)
     case 'read':

@@ -2,12 +2,19 @@
 import { posix } from 'node:path'
 import { KernelError } from '../mm/errors.js'
 import { MAX_LINE_LENGTH, withoutComment } from './line-assembler.js'
-import type { DataFile, Directory, Link, Node, TextFile } from './nodes.js'
-import { type OpenFile, OpenTextFile } from './open-file.js'
+import {
+  type DataFile,
+  type Directory,
+  type Link,
+  type Node,
+  Remark,
+  type TextFile,
+} from './nodes.js'
+import { type OpenFile, OpenTextFile, type TextAccess } from './open-file.js'
 
 /** One operation that may change the machine. Doing the same ones again gives the same machine. */
 export type Change = { readonly path: string } & (
-  | { readonly kind: 'line'; readonly line: string }
+  | { readonly kind: 'line'; readonly line: string; readonly isValue?: boolean }
   | { readonly kind: 'write'; readonly offset: number; readonly bytes: Uint8Array }
   | { readonly kind: 'read'; readonly offset: number; readonly length: number }
   | { readonly kind: 'truncate'; readonly size: number }
@@ -17,7 +24,7 @@ export type Change = { readonly path: string } & (
 export interface Observer {
   /** A change from outside is about to be made. Throwing refuses it. */
   starting?(): void
-  /** A change was refused. Called once, for the innermost change if one ran another. */
+  /** A change was refused, or drew a `Remark`. Called once, for the innermost change if one ran another. */
   refused?(change: Change, error: KernelError): void
   /** A change from outside has ended, and its caller has not yet been answered. */
   ended?(change: Change, failed: boolean): void
@@ -123,7 +130,7 @@ export class FileSystem {
     return [...node.names()]
   }
 
-  open(path: string, access: { read: boolean; write: boolean }): OpenFile {
+  open(path: string, access: { read: boolean; write: boolean; append?: boolean }): OpenFile {
     const node = this.file(path)
     if (access.read && !canRead(node)) throw notReadable(path)
     if (access.write && !canWrite(node)) throw notWritable(path)
@@ -136,13 +143,13 @@ export class FileSystem {
         close: () => {},
       }
     }
-    return new OpenTextFile({
+    const text: TextAccess = {
       content: () => this.readFile(path),
       size: () => this.sizeOf(path, this.file(path)),
-      run: (line) => this.writeLine(path, line),
-      readHasEffect: node.readHasEffect ?? false,
-      isPipe: node.isPipe ?? false,
-    })
+      run: (line) => (node.takes ? this.writeValue(path, line) : this.writeLine(path, line)),
+      ignore: (line, reason) => this.report({ kind: 'line', path, line }, new Remark(reason)),
+    }
+    return new OpenTextFile(node, text, access.append ?? false)
   }
 
   /** The whole content of a file. The caller must not change it. */
@@ -170,11 +177,25 @@ export class FileSystem {
       if (isTooLong) {
         throw new KernelError('E2BIG', `a line has at most ${MAX_LINE_LENGTH} characters; split it`)
       }
-      const node = this.file(path)
-      if (node.kind === 'data') throw new KernelError('EINVAL', `${path} takes data, not lines`)
-      if (!canWrite(node)) throw notWritable(path)
-      node.accept?.(line)
+      this.give(path, line)
     })
+  }
+
+  /** Gives one of the kernel's own files a value, with its blanks and all. */
+  writeValue(path: string, line: string): void {
+    this.change({ kind: 'line', path, line, isValue: true }, () => this.give(path, line))
+  }
+
+  private give(path: string, line: string): void {
+    const node = this.file(path)
+    if (node.kind === 'data') throw new KernelError('EINVAL', `${path} takes data, not lines`)
+    if (!canWrite(node)) throw notWritable(path)
+    try {
+      node.accept?.(line)
+    } catch (error) {
+      if (!(error instanceof Remark)) throw error
+      this.report({ kind: 'line', path, line }, error)
+    }
   }
 
   readAt(path: string, target: Uint8Array, offset: number): number {
@@ -233,16 +254,21 @@ export class FileSystem {
       failed = false
       return result
     } catch (error) {
-      if (error instanceof KernelError && error !== this.lastRefusal) {
-        this.lastRefusal = error
-        for (const observer of this.observers) observer.refused?.(change, error)
-      }
+      if (error instanceof KernelError) this.report(change, error)
       throw error
     } finally {
       this.invalidate()
       if (--this.depth === 0)
         for (const observer of this.observers) observer.ended?.(change, failed)
     }
+  }
+
+  /** Tells the observers why a change was refused, or was not all that its writer meant. */
+  report(change: Change, error: KernelError): void {
+    if (error === this.lastRefusal) return
+    this.lastRefusal = error
+    for (const observer of this.observers) observer.refused?.(change, error)
+    this.invalidate()
   }
 
   private sizeOf(path: string, node: TextFile | DataFile): number {

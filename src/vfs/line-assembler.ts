@@ -4,9 +4,13 @@ import { type Decoder, decoderFor, LINE_END } from './encoding.js'
 
 export const MAX_LINE_LENGTH = 1 << 20
 
+const NEWLINE = 0x0a
+
+const CUT_BYTES = 4096
+
 /** Tools cut their output at a page or more, or like `dd` at a multiple of 512 bytes. */
 function looksCut({ length }: Uint8Array): boolean {
-  return length >= 4096 || length % 512 === 0
+  return length >= CUT_BYTES || length % 512 === 0
 }
 
 /** A line without its comment and its outer blanks. */
@@ -20,12 +24,36 @@ export class LineAssembler {
   private unfinished = ''
   /** The next bytes continue a line whose start was dropped with a failed write. */
   private skipping = false
+  /** The length of the last write, if it succeeded. */
+  private lastLength = 0
+  private failure: { readonly bytes: Buffer; readonly error: unknown } | undefined
 
   /** `run` throws to refuse a line, and must refuse one longer than `MAX_LINE_LENGTH`. */
   constructor(private readonly run: (line: string) => void) {}
 
-  write(bytes: Uint8Array): void {
-    if (bytes.length === 0) return
+  /**
+   * FUSE cuts a long `write` into pieces. If a later piece fails, the writer is told only how much
+   * went before it, and sends that piece again. It must then get the error, and run no line twice.
+   */
+  write(bytes: Uint8Array, isAtStart: boolean): void {
+    if (this.failure && startAlike(this.failure.bytes, bytes)) throw this.failure.error
+    this.failure = undefined
+    if (isAtStart && !this.skipping) this.finish()
+
+    const { lastLength, unfinished } = this
+    this.lastLength = 0
+    try {
+      this.runLines(bytes)
+      this.lastLength = bytes.length
+    } catch (error) {
+      // One short line that stands alone may be a user's second try, which must run.
+      const standsAlone = lastLength < CUT_BYTES && unfinished === '' && isOneLine(bytes)
+      if (lastLength > 0 && !standsAlone) this.failure = { bytes: Buffer.from(bytes), error }
+      throw error
+    }
+  }
+
+  private runLines(bytes: Uint8Array): void {
     const isFirst = this.decoder === undefined
     this.decoder ??= decoderFor(bytes)
     const lines = this.decoder(bytes).split(LINE_END)
@@ -47,10 +75,21 @@ export class LineAssembler {
     this.skipping = false
   }
 
-  /** Runs a last line that had no newline. */
+  /** Runs a last line that had no newline. The next write counts as a first one. */
   finish(): void {
     const line = this.unfinished
     this.unfinished = ''
+    this.decoder = undefined
+    this.lastLength = 0
     if (line !== '') this.run(line)
   }
+}
+
+function isOneLine(bytes: Uint8Array): boolean {
+  return bytes.indexOf(NEWLINE) === bytes.length - 1
+}
+
+function startAlike(one: Buffer, other: Uint8Array): boolean {
+  const length = Math.min(one.length, other.length)
+  return one.compare(other, 0, length, 0, length) === 0
 }

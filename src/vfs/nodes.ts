@@ -1,4 +1,5 @@
 /** The kinds of node that a tree is made of. A node refuses by throwing a `KernelError`. */
+import { KernelError } from '../mm/errors.js'
 
 export type Node = Directory | TextFile | DataFile | Link
 
@@ -19,8 +20,13 @@ export interface TextFile {
   readonly kind: 'text'
   /** The whole content. The result is reused until the tree next changes. */
   render?(): string | Uint8Array
-  /** Runs one line, which is trimmed and is neither blank nor a comment. */
+  /** Runs one line, which is trimmed and is neither blank nor a comment, or else takes a value. */
   accept?(line: string): void
+  /**
+   * Set on the kernel's own files, which know no lines: each write is one value, as it came but for
+   * its last line end. In sysfs every write counts, and in `/proc/sys` only one at offset 0.
+   */
+  readonly takes?: 'value' | 'first-value'
   /** What `: > file` does. A file that has this and no `accept` takes lines and ignores them. */
   truncate?(): void
   /** Reading changes the machine (`hot_add`): it renders once for each open, never for `stat`. */
@@ -63,7 +69,19 @@ export function textFile(render: TextFile['render'], accept?: TextFile['accept']
 
 /** A file that shows one value on one line, like most of sysfs. */
 export function valueFile(read: () => string | number, accept?: TextFile['accept']): TextFile {
-  return textFile(() => `${read()}\n`, accept)
+  return { ...textFile(() => `${read()}\n`, accept), takes: accept && 'value' }
+}
+
+/** The same, if it can only be written. */
+export function actionFile(accept: TextFile['accept']): TextFile {
+  return { kind: 'text', accept, takes: 'value' }
+}
+
+/** Thrown by a file that has taken a write. The write succeeds, and the message is logged. */
+export class Remark extends KernelError {
+  constructor(message: string) {
+    super('EINVAL', message)
+  }
 }
 
 /** A directory whose entries never change. An undefined entry is left out. */

@@ -1,5 +1,7 @@
 /** What one `open` holds: a reader's snapshot and a writer's unfinished line. */
+import { decodeText } from './encoding.js'
 import { LineAssembler } from './line-assembler.js'
+import type { TextFile } from './nodes.js'
 
 export interface OpenFile {
   read(target: Uint8Array, offset: number): number
@@ -13,23 +15,33 @@ export interface OpenFile {
 export interface TextAccess {
   content(): Uint8Array
   size(): number
-  run(line: string): void
-  readonly readHasEffect: boolean
-  readonly isPipe: boolean
+  /** Gives the file one line, or one value if it takes values. */
+  run(text: string): void
+  /** Reports a write that succeeds and does nothing. */
+  ignore(text: string, reason: string): void
 }
+
+/** The kernel looks at no more of a value than this. */
+const MAX_VALUE_BYTES = 4096
 
 export class OpenTextFile implements OpenFile {
   private snapshot: Uint8Array | undefined
   private readonly lines: LineAssembler
+  private hasWritten = false
 
-  constructor(private readonly access: TextAccess) {
+  /** The offsets of a writer that `appends` follow the file's length, and so tell nothing. */
+  constructor(
+    private readonly traits: Pick<TextFile, 'readHasEffect' | 'isPipe' | 'takes'>,
+    private readonly access: TextAccess,
+    private readonly appends: boolean,
+  ) {
     this.lines = new LineAssembler(access.run)
   }
 
   /** A read at offset 0 takes a new snapshot, as `top` expects; later reads never see a change. */
   read(target: Uint8Array, offset: number): number {
-    if (this.access.isPipe) return this.drain(target)
-    if (this.snapshot === undefined || (offset === 0 && !this.access.readHasEffect)) {
+    if (this.traits.isPipe) return this.drain(target)
+    if (this.snapshot === undefined || (offset === 0 && !this.traits.readHasEffect)) {
       this.snapshot = this.access.content()
     }
     const part = this.snapshot.subarray(offset, offset + target.length)
@@ -46,10 +58,20 @@ export class OpenTextFile implements OpenFile {
     return part.length
   }
 
-  /** Offsets mean nothing here, so `>>` works like `>`. */
-  write(source: Uint8Array): number {
-    this.lines.write(source)
+  write(source: Uint8Array, offset: number): number {
+    if (source.length === 0) return 0
+    const isAtStart = this.appends ? !this.hasWritten : offset === 0
+    if (this.traits.takes === undefined) this.lines.write(source, isAtStart)
+    else this.writeValue(source, isAtStart)
+    this.hasWritten = true
     return source.length
+  }
+
+  private writeValue(source: Uint8Array, isAtStart: boolean): void {
+    const value = decodeText(source.subarray(0, MAX_VALUE_BYTES)).replace(/\r?\n$|\r$/, '')
+    if (isAtStart || this.traits.takes === 'value') this.access.run(value)
+    else if (value.trim() !== '')
+      this.access.ignore(value, 'ignored, as the kernel does past offset 0; open the file again')
   }
 
   size(): number {

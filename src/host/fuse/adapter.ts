@@ -8,7 +8,7 @@ import { type Handler, replyTo } from './binding.js'
 
 const MAX_OPEN_FILES = 4096
 
-const { O_RDONLY, O_WRONLY, O_TRUNC, S_IFDIR, S_IFLNK, S_IFREG } = fileConstants
+const { O_RDONLY, O_WRONLY, O_APPEND, O_TRUNC, S_IFDIR, S_IFLNK, S_IFREG } = fileConstants
 const ACCESS_MODE = 3
 
 const FILE_TYPES = { directory: S_IFDIR, link: S_IFLNK, text: S_IFREG, data: S_IFREG }
@@ -141,7 +141,11 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
   const openFile = (path: string, flags: number): [number] => {
     assertCanOpen(path)
     const access = flags & ACCESS_MODE
-    const file = files.open(path, { read: access !== O_WRONLY, write: access !== O_RDONLY })
+    const file = files.open(path, {
+      read: access !== O_WRONLY,
+      write: access !== O_RDONLY,
+      append: (flags & O_APPEND) !== 0,
+    })
     if (flags & O_TRUNC && access !== O_RDONLY) files.truncate(path, 0)
     do lastHandle = (lastHandle % 0x7fffffff) + 1
     while (open.has(lastHandle))

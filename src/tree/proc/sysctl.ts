@@ -2,9 +2,9 @@
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
 import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
-import { type Directory, directory, type TextFile, textFile, valueFile } from '../../vfs/nodes.js'
+import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
 import { invalid } from '../../text/values.js'
-import { quoted } from '../../text/format.js'
+import { parseSysctlNumber } from '../../text/kernel-values.js'
 
 export const INT_MAX = 2 ** 31 - 1
 
@@ -28,20 +28,12 @@ interface Knob {
 
 type Knobs = Readonly<Record<string, Knob>>
 
-/** As the kernel reads one: decimal, `0x` hex, or octal after a leading 0. */
-function parseInteger(text: string, low: number, high: number): number {
-  const match = /^(-?)(0x[\da-f]+|0[0-7]*|[1-9]\d*)$/i.exec(text)
-  const value = match ? Number(match[2].replace(/^0(?=\d)/, '0o')) * (match[1] ? -1 : 1) + 0 : NaN
-  if (value >= low && value <= high) return value
-  throw invalid(`${quoted(text)} is not a whole number from ${low} to ${high}`)
-}
-
 function between(low: number, high: number): Knob['parse'] {
-  return (text) => parseInteger(text, low, high)
+  return (text) => parseSysctlNumber(text, low, high)
 }
 
 function parsePagelistFraction(text: string): number {
-  const value = parseInteger(text, 0, INT_MAX)
+  const value = parseSysctlNumber(text, 0, INT_MAX)
   if (value === 0 || value >= MIN_PAGELIST_FRACTION) return value
   throw invalid(`the fraction is 0, or else at least ${MIN_PAGELIST_FRACTION}`)
 }
@@ -84,11 +76,18 @@ export function takesValue(format: SysctlFormat, name: string, value: number): b
   }
 }
 
+/** Later kernels take only 1. Earlier ones compact whatever is written. */
+const COMPACTS_ON_ANY_WRITE = ['linux-6.1']
+
+function knobFile(read: () => string | number, accept: TextFile['accept']): TextFile {
+  return { ...valueFile(read, accept), takes: 'first-value' }
+}
+
 export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directory {
   const { memory, pressure } = machine
   const { tunables } = memory
   const fileOf = ({ tunable, parse, apply }: Knob): TextFile =>
-    valueFile(
+    knobFile(
       () => tunables[tunable],
       (line) => {
         const before = tunables[tunable]
@@ -99,29 +98,28 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
   const filesOf = (knobs: Knobs): Record<string, TextFile> =>
     Object.fromEntries(Object.entries(knobs).map(([name, knob]) => [name, fileOf(knob)]))
 
-  const lowmemReserveRatio = textFile(
-    () => `${tunables.lowmemReserveRatio.slice(0, format.reserveRatios).join('\t')}\n`,
+  const lowmemReserveRatio = knobFile(
+    () => tunables.lowmemReserveRatio.slice(0, format.reserveRatios).join('\t'),
     (line) => {
       const ratios = line
+        .trim()
         .split(/\s+/, format.reserveRatios)
-        .map((word) => parseInteger(word, -INT_MAX, INT_MAX))
+        .map((word) => parseSysctlNumber(word, -INT_MAX, INT_MAX))
       ratios.forEach((ratio, index) => (tunables.lowmemReserveRatio[index] = Math.max(ratio, 0)))
       memory.applyLowmemReserves()
     },
   )
 
   const laterKnobs = {
-    compact_memory: textFile(undefined, (line) => {
-      parseInteger(line, 1, 1)
+    compact_memory: actionFile((line) => {
+      if (!COMPACTS_ON_ANY_WRITE.includes(machine.kernel.name)) parseSysctlNumber(line, 1, 1)
       pressure.compactor?.compactAll()
     }),
     ...filesOf(LATER_KNOBS),
   }
 
   return directory({
-    drop_caches: textFile(undefined, (line) =>
-      pressure.reclaimer.dropCaches(parseInteger(line, 1, 4)),
-    ),
+    drop_caches: actionFile((line) => pressure.reclaimer.dropCaches(parseSysctlNumber(line, 1, 4))),
     lowmem_reserve_ratio: lowmemReserveRatio,
     ...filesOf(commonKnobs(format)),
     ...(format.hasLaterKnobs && laterKnobs),

@@ -2,21 +2,26 @@
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
 import { PAGE_SIZE, pagesFor } from '../../mm/memory/units.js'
+import { DEFAULT_ALGORITHM } from '../../mm/zram/compressor.js'
 import type { ZramDevice } from '../../mm/zram/device.js'
 import { ZRAM_MAJOR } from '../../mm/zram/zram.js'
 import {
+  actionFile,
   type DataFile,
   type Directory,
   directory,
-  type TextFile,
-  textFile,
+  Remark,
   valueFile,
 } from '../../vfs/nodes.js'
-import { invalid, parseBounded, parseNumber } from '../../text/values.js'
-import { right } from '../../text/format.js'
+import { parseDecimal, parseMemorySize } from '../../text/kernel-values.js'
+import { invalid } from '../../text/values.js'
+import { humanSize, quoted, right } from '../../text/format.js'
 
 const SECTOR_BYTES = 512
 const SECTORS_PER_PAGE = PAGE_SIZE / SECTOR_BYTES
+
+/** On later kernels a reset brings back the default compressor. */
+const KEEPS_ALGORITHM = ['linux-2.6', 'linux-6.1']
 
 export interface ZramFormat {
   readonly algorithms: readonly string[]
@@ -48,7 +53,6 @@ export function deviceDirectory(
   device: ZramDevice,
   format: ZramFormat,
 ): Directory {
-  const action = (accept: TextFile['accept']): TextFile => textFile(undefined, accept)
   const algorithms = (): string =>
     format.algorithms
       .filter((name) => machine.compressors.find(name) !== undefined)
@@ -56,8 +60,8 @@ export function deviceDirectory(
       .join('')
 
   return directory({
-    comp_algorithm: valueFile(algorithms, (name) => device.setAlgorithm(name.toLowerCase())),
-    compact: action(() => {
+    comp_algorithm: valueFile(algorithms, (name) => device.setAlgorithm(name)),
+    compact: actionFile(() => {
       if (device.disk === undefined)
         throw invalid(`${device.name} has no size, so nothing to compact`)
       device.disk.pool.compact()
@@ -65,7 +69,7 @@ export function deviceDirectory(
     dev: valueFile(() => `${ZRAM_MAJOR}:${device.number}`),
     disksize: valueFile(
       () => device.sizeBytes,
-      (line) => device.setSize(parseNumber(line, 'the size')),
+      (line) => takeSize(line, (bytes) => device.setSize(bytes)),
     ),
     initstate: valueFile(() => Number(device.disk !== undefined)),
     io_stat: valueFile(() => ioStat(device, format)),
@@ -74,15 +78,24 @@ export function deviceDirectory(
       () => machine.memory.cpus,
       () => {},
     ),
-    mem_limit: action((line) => (device.limitPages = pagesFor(parseNumber(line, 'the limit')))),
-    mem_used_max: action((line) => {
-      parseBounded(line, 'the value', 0, 0)
+    mem_limit: actionFile((line) =>
+      takeSize(
+        line,
+        (bytes) => (device.limitPages = pagesFor(Math.min(bytes, Number.MAX_SAFE_INTEGER))),
+      ),
+    ),
+    mem_used_max: actionFile((line) => {
+      parseDecimal(line, 0, 0)
       if (device.disk) device.disk.peakPoolPages = device.disk.pool.totalPages
     }),
     mm_stat: valueFile(() => mmStat(device)),
-    reset: action((line) => {
-      parseBounded(line, 'the value', 1, 65535)
+    reset: actionFile((line) => {
+      parseDecimal(line, 1, 65535)
+      const { algorithm } = device
       device.reset()
+      device.setAlgorithm(
+        KEEPS_ALGORITHM.includes(machine.kernel.name) ? algorithm : DEFAULT_ALGORITHM,
+      )
     }),
     size: valueFile(() => device.sizeBytes / SECTOR_BYTES),
     stat: valueFile(() => blockStat(device)),
@@ -92,10 +105,19 @@ export function deviceDirectory(
 export function zramControl({ zram }: Machine): Directory {
   return directory({
     hot_add: { kind: 'text', readHasEffect: true, render: () => `${zram.add().number}\n` },
-    hot_remove: textFile(undefined, (line) =>
-      zram.remove(parseNumber(line, "the device's number")),
-    ),
+    hot_remove: actionFile((line) => zram.remove(parseDecimal(line, 0, 2 ** 31 - 1))),
   })
+}
+
+/** The kernel takes `1.5G` for one byte and `010M` for 8M without a word. The log has that word. */
+function takeSize(text: string, use: (bytes: number) => void): void {
+  const { bytes, ignored } = parseMemorySize(text)
+  if (ignored === text) throw invalid(`${quoted(text)} is not a size; write one like 512M`)
+  use(bytes)
+  if (!/^(i?b)?\s*$/i.test(ignored) || /^0\d/.test(text))
+    throw new Remark(
+      `read as ${humanSize(bytes)}, as the kernel does; write a whole number like 1536M`,
+    )
 }
 
 function columns(values: readonly (number | undefined)[]): string {
