@@ -17,7 +17,25 @@ import { integer, parseJson, pfnRange } from './json.js'
 import { problemWith } from './machine-file.js'
 import type { MachineLine } from '../text/shape.js'
 
-const VERSION = '1'
+/**
+ * The format that is written. A format fixes what a line can say and what it does, and a journal that
+ * is continued goes on in the newest, after a line that says so.
+ */
+export const VERSION = '2'
+
+const VERSIONS = ['1', VERSION]
+
+export function assertKnownVersion(name: string, version: string): void {
+  if (VERSIONS.includes(version)) return
+  throw invalid(
+    `${name} has version ${quoted(version)}, and this kmemfs reads up to version ${VERSION}; upgrade kmemfs`,
+  )
+}
+
+/** The line after which a journal's lines have another format. */
+export function versionLine(version: string): string {
+  return `machine version=${version}`
+}
 
 const MAX_BLUEPRINT_BYTES = 64 * MIB
 
@@ -91,13 +109,10 @@ export function blueprintOfJournal(
 ): Blueprint {
   if (version === undefined) {
     throw invalid(
-      `${name} is no journal, as it does not open with "machine version=1"; name another file`,
+      `${name} is no journal, as it does not open with "machine version="; name another file`,
     )
   }
-  if (version !== VERSION)
-    throw invalid(
-      `${name} has version ${quoted(version)}, and this kmemfs reads version ${VERSION}; upgrade kmemfs`,
-    )
+  assertKnownVersion(name, version)
   let json: string
   try {
     json = inflateRawSync(Buffer.from(packed, 'base64url'), {

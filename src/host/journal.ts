@@ -1,6 +1,7 @@
 /** The journal file: each change is appended before its caller is answered. */
 import {
   closeSync,
+  fstatSync,
   ftruncateSync,
   openSync,
   readSync,
@@ -11,9 +12,8 @@ import {
   writeFileSync,
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
-import { setTimeout } from 'node:timers/promises'
-import { blueprintOfJournal, journalHeader } from '../boot/journal-format.js'
-import { machineLineOf } from '../boot/scenario.js'
+import { blueprintOfJournal, journalHeader, VERSION, versionLine } from '../boot/journal-format.js'
+import { machineLineOf, type Scenario } from '../boot/scenario.js'
 import { formatChange } from '../text/change-lines.js'
 import type { System } from '../tree/system.js'
 import { quoted } from '../text/format.js'
@@ -22,15 +22,11 @@ import { KIB } from '../mm/memory/units.js'
 import { decodeText, encodingOf } from '../vfs/encoding.js'
 import type { Change, Observer } from '../vfs/file-system.js'
 import { attempt, Failure, reasonOf } from './failure.js'
-import { hold } from './rendezvous.js'
+import { lockFile, openLocked } from './journal-lock.js'
 import { type Plan, startMachine } from './start.js'
 import { chunksOf, scenarioAt } from './text-files.js'
 
 type Encoding = ReturnType<typeof encodingOf>
-
-/** A process that has just been killed may hold the lock a moment longer. */
-const LOCK_TRIES = 20
-const LOCK_PAUSE_MS = 50
 
 function encode(text: string, encoding: Encoding): Buffer {
   if (encoding === 'utf-8') return Buffer.from(text)
@@ -41,6 +37,10 @@ function encode(text: string, encoding: Encoding): Buffer {
 class Writer implements Observer {
   /** Once a change could not be recorded, no later one may be made. */
   private fault: KernelError | undefined
+  /** The format of the file's last line. */
+  storedVersion = VERSION
+  /** The format by which changes are now made. It is an older one only while they are replayed. */
+  version = VERSION
 
   constructor(
     private readonly fd: number,
@@ -54,6 +54,8 @@ class Writer implements Observer {
 
   /** A refused change is recorded too, as it leaves a line in the log and may have kept items. */
   ended(change: Change, failed: boolean): void {
+    if (this.storedVersion !== this.version) this.append(versionLine(this.version))
+    this.storedVersion = this.version
     this.append(`${failed ? '-' : ''}${formatChange(change)}`)
   }
 
@@ -85,25 +87,34 @@ export async function startJournalled(
   const real = attempt(`use the journal ${path}`, () =>
     stats ? realpathSync(path) : join(realpathSync(dirname(path)), basename(path)),
   )
-  for (let tries = 1; !(await hold(`journal ${real}`)); tries++) {
-    if (tries === LOCK_TRIES)
-      throw new Failure(`another kmemfs is using the journal ${path}; unmount that first`)
-    await setTimeout(LOCK_PAUSE_MS)
+  const fd = await openLocked(real)
+  try {
+    const { size } = fstatSync(fd)
+    return attempt(`use the journal ${path}`, () =>
+      size > 0 ? resume(path, fd, size, tell) : begin(real, plan(), tell),
+    )
+  } catch (error) {
+    if (stats === undefined && statSync(real).size === 0) rmSync(real)
+    closeSync(fd)
+    throw error
   }
-  const length = statSync(real, { throwIfNoEntry: false })?.size ?? 0
-  return attempt(`use the journal ${path}`, () =>
-    length > 0 ? resume(path, length, tell) : begin(real, plan(), tell),
-  )
 }
 
-/** The file appears only when the scenario has run, so that a kill cannot leave half of one. */
+/** The lines appear only when the scenario has run, so that a kill cannot leave half of one. */
 function begin(path: string, plan: Plan, tell: (note: string) => void): System {
   const draft = `${path}.${process.pid}.part`
-  const writer = new Writer(openSync(draft, 'ax'), 0, 'utf-8')
+  const fd = openSync(draft, 'ax')
+  const writer = new Writer(fd, 0, 'utf-8')
   try {
+    lockFile(fd)
     plan.notes.forEach(tell)
     writer.append(journalHeader(plan.blueprint))
-    const system = startMachine(plan, ({ files }) => files.observe(writer))
+    const scenario = plan.scenario && {
+      ...plan.scenario,
+      onVersion: (version: string) => (writer.version = version),
+    }
+    const system = startMachine({ ...plan, scenario }, ({ files }) => files.observe(writer))
+    writer.version = VERSION
     renameSync(draft, path)
     return system
   } finally {
@@ -111,34 +122,32 @@ function begin(path: string, plan: Plan, tell: (note: string) => void): System {
   }
 }
 
-function resume(path: string, length: number, tell: (note: string) => void): System {
+function resume(path: string, fd: number, length: number, tell: (note: string) => void): System {
   const [start] = chunksOf(path, 2)
   const encoding = encodingOf(start)
-  const fd = openSync(path, 'a+')
-  try {
-    const whole = lengthOfWholeLines(fd, length, encoding)
+  const whole = lengthOfWholeLines(fd, length, encoding)
+  const writer = new Writer(fd, whole || length, encoding)
+  const scenario: Scenario = {
     // With no whole line, all of it is read, so that the refusal can say what is wrong.
-    const scenario = scenarioAt(path, whole || length)
-    const system = startMachine({
-      blueprint: blueprintOfJournal(path, machineLineOf(scenario)),
-      scenario,
-      notes: [],
-    })
-    const writer = new Writer(fd, whole || length, encoding)
-    if (whole === 0) {
-      writer.append('')
-    } else if (whole < length) {
-      const torn = Buffer.alloc(Math.min(length - whole, KIB))
-      readSync(fd, torn, 0, torn.length, whole)
-      tell(`warning: ${path}: dropped a torn last line: ${quoted(decodeText(torn))}`)
-      ftruncateSync(fd, whole)
-    }
-    system.files.observe(writer)
-    return system
-  } catch (error) {
-    closeSync(fd)
-    throw error
+    ...scenarioAt(path, whole || length),
+    onVersion: (version) => (writer.storedVersion = version),
+    onDifference: (note) => tell(`warning: ${note}`),
   }
+  const system = startMachine({
+    blueprint: blueprintOfJournal(path, machineLineOf(scenario)),
+    scenario,
+    notes: [],
+  })
+  if (whole === 0) {
+    writer.append('')
+  } else if (whole < length) {
+    const torn = Buffer.alloc(Math.min(length - whole, KIB))
+    readSync(fd, torn, 0, torn.length, whole)
+    tell(`warning: ${path}: dropped a torn last line: ${quoted(decodeText(torn))}`)
+    ftruncateSync(fd, whole)
+  }
+  system.files.observe(writer)
+  return system
 }
 
 /** Where the last line end of the file is over. */

@@ -6,13 +6,26 @@ import { createHash } from 'node:crypto'
 import { connect, createServer, type Socket } from 'node:net'
 import { codeOf } from './failure.js'
 
+/** `unavailable` means that this kind of lock does not work here. */
+export type Outcome = 'held' | 'taken' | 'unavailable'
+
+/** The length of `sun_path`. */
+const ADDRESS_BYTES = 108
+
+/** Node 20 pads a shorter address with zeroes and Node 22 does not, which would make two names. */
 function addressOf(name: string): string {
-  return `\0kmemfs-${createHash('sha256').update(name).digest('hex')}`
+  return `\0kmemfs-${createHash('sha256').update(name).digest('hex')}`.padEnd(ADDRESS_BYTES, '\0')
 }
 
-/** Holds `name` until this process ends. Resolves to false if another process has it. */
-export function hold(name: string, onVisit: () => void = () => {}): Promise<boolean> {
-  if (process.platform !== 'linux') return Promise.resolve(true)
+/** Before 20.8, Node cuts an abstract name short or refuses it. */
+function hasAbstractNames(): boolean {
+  const [major, minor] = process.versions.node.split('.').map(Number)
+  return process.platform === 'linux' && (major > 20 || minor >= 8)
+}
+
+/** Holds `name` until this process ends, unless another process has it. */
+export function hold(name: string, onVisit: () => void = () => {}): Promise<Outcome> {
+  if (!hasAbstractNames()) return Promise.resolve('unavailable')
   const server = createServer((visitor) => {
     visitor
       .unref()
@@ -21,13 +34,14 @@ export function hold(name: string, onVisit: () => void = () => {}): Promise<bool
   })
   server.maxConnections = 16
   return new Promise((resolve) => {
-    server.on('error', (error) => resolve(codeOf(error) !== 'EADDRINUSE'))
-    server.unref().listen(addressOf(name), () => resolve(true))
+    server.on('error', (error) => resolve(codeOf(error) === 'EADDRINUSE' ? 'taken' : 'unavailable'))
+    server.unref().listen(addressOf(name), () => resolve('held'))
   })
 }
 
 /** A connection to the holder of `name`, if there is one. It closes when the holder ends. */
 export function visit(name: string): Promise<Socket | undefined> {
+  if (!hasAbstractNames()) return Promise.resolve(undefined)
   return new Promise((resolve) => {
     const socket = connect(addressOf(name), () => resolve(socket.resume()))
     socket.on('error', () => resolve(undefined))

@@ -13,7 +13,7 @@ const SCRIPT = `${CONTROL_DIRECTORY}script`
 
 /** A line written to `script`. The machine is running, so a `machine` line can only describe it. */
 export function runScriptLine(files: FileSystem, machine: Machine, line: string): void {
-  if (!isMachineLine(line)) return runLine(files, line, true)
+  if (!isMachineLine(line)) return void runLine(files, line, true)
   const { memory, kernel } = machine
   const memoryBytes = memory.presentPages * PAGE_SIZE
   const actual: Shape = {
@@ -33,9 +33,15 @@ export function isMachineLine(line: string): boolean {
   return /^machine(\s|$)/i.test(line)
 }
 
-export function runLine(files: FileSystem, line: string, isInScript: boolean): void {
+export function splitLine(line: string): { mayFail: boolean; target: string; details: string } {
   const mayFail = line.startsWith('-')
   const [target, details] = firstWord(mayFail ? line.slice(1).trimStart() : line)
+  return { mayFail, target, details }
+}
+
+/** Returns false if the line failed and was allowed to. */
+export function runLine(files: FileSystem, line: string, isInScript: boolean): boolean {
+  const { mayFail, target, details } = splitLine(line)
   try {
     const path = pathOf(target)
     const node = nodeAt(files, path)
@@ -53,8 +59,10 @@ export function runLine(files: FileSystem, line: string, isInScript: boolean): v
     // As with `>`, writing makes a file that is not there.
     if (node === undefined && change.kind === 'write' && !mayFail) files.create(path)
     apply(files, change)
+    return true
   } catch (error) {
     if (!mayFail || !(error instanceof KernelError)) throw error
+    return false
   }
 }
 

@@ -1,11 +1,11 @@
 import assert from 'node:assert'
-import { appendFileSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { appendFileSync, linkSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import t from 'tap'
 import { blueprintOfJournal, journalHeader } from '../../dist/boot/journal-format.js'
 import { parseMachineLine } from '../../dist/text/shape.js'
 import { startJournalled } from '../../dist/host/journal.js'
 import { planMachine } from '../../dist/host/start.js'
-import { kmemfs, scratch } from '../support/commands.js'
+import { kmemfs, MAIN, needs, scratch, spawn } from '../support/commands.js'
 import { CTL, pathOf, snapshot, start, wrap } from '../support/machines.js'
 import { holds, randomBytes } from '../support/random.js'
 import { damaged, isRefusal, savedAs } from '../support/variants.js'
@@ -109,7 +109,8 @@ t.test('edited, torn and foreign files', async (t) => {
   for (const [content, message] of [
     ['my notes\n', /is no journal/],
     ['my notes', /is no journal/],
-    [text.replace('version=1', 'version=2'), /upgrade kmemfs/],
+    [text.replace('version=2', 'version=3'), /upgrade kmemfs/],
+    [`${text}machine version=3\n`, /upgrade kmemfs/],
     [`${text}free x\ntick 1\nto`, /:3: "free x"/],
   ]) {
     await t.rejects(restart(content), message)
@@ -157,3 +158,17 @@ t.test('a damaged journal is used or refused, and nothing else', async (t) => {
     survives(blueprint, '\n', rest.join('\n'))
   })
 })
+
+t.test(
+  'the lock holds under another name, and in another container',
+  needs('root', 'flock'),
+  async (t) => {
+    const { path } = await restart(undefined, { memory: '64M' })
+    linkSync(path, `${path}.link`)
+    const refusal = { status: 1, err: /another kmemfs is using/ }
+    t.match(kmemfs(['explain', '--journal', `${path}.link`, 'order=0']), refusal)
+    const call = [process.execPath, MAIN, 'explain', '--journal', path, 'order=0']
+    t.match(spawn('unshare', ['--net', ...call]), refusal)
+    t.match(spawn('env', ['PATH=/nowhere', ...call]), refusal, 'and without flock')
+  },
+)

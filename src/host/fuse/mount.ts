@@ -26,7 +26,9 @@ export class Mount {
         if (this.currentPoint() === undefined) resolve()
         // The last daemon to have this device number may not have ended yet.
         else if (!this.hasName)
-          void hold(daemonName(`${this.device}`), look).then((isHeld) => (this.hasName ||= isHeld))
+          void hold(daemonName(`${this.device}`), look).then(
+            (outcome) => (this.hasName ||= outcome !== 'taken'),
+          )
       }
       setInterval(look, WATCH_MS)
       look()

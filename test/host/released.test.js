@@ -1,0 +1,49 @@
+// Journals that release 0.1.0 wrote must open whole. The .expected files are what it printed for them.
+import { copyFileSync, readFileSync, writeFileSync } from 'node:fs'
+import t from 'tap'
+import { kmemfs, needs, scratch } from '../support/commands.js'
+import { CTL, pathOf } from '../support/machines.js'
+
+const folder = pathOf('test/host/released')
+const text = (path) => readFileSync(path, 'utf8')
+
+for (const [name, ...look] of [
+  ['allocators', `${folder}/look.sh`],
+  ['pressure', `${folder}/look.sh`, 'pressure'],
+  ['refusals', `${folder}/refusals-look.sh`],
+]) {
+  t.test(name, needs('fuse'), async (t) => {
+    const stored = `${folder}/${name}.journal`
+    const [journal, second] = ['first', 'second'].map((file) => `${scratch(t)}/${file}`)
+    const whole = { status: 0, out: text(`${folder}/${name}.expected`), err: '' }
+    const looking = (...options) => kmemfs(['run', ...options, '--', 'sh', ...look])
+    copyFileSync(stored, journal)
+
+    kmemfs(['run', '--journal', journal, '--', 'sh', '-c', `echo 0 > $KMEMFS${CTL}/page`])
+    t.equal(text(journal), `${text(stored)}machine version=2\npage 0\n`, 'it goes on in format 2')
+    t.same(looking('--journal', journal), whole)
+    t.equal(text(journal).match(/^machine/gm).length, 2)
+
+    t.equal(kmemfs(['explain', '--scenario', stored, '--journal', second, 'order=0']).status, 0)
+    t.same(looking('--journal', second), whole, 'as the scenario of a new journal')
+  })
+}
+
+t.test('lines after the marker have the new syntax, and a difference is told once', async (t) => {
+  const [own, [header]] = [scratch(t), text(`${folder}/refusals.journal`).split('\n')]
+  const opening = (...lines) => {
+    writeFileSync(`${own}/journal`, [header, ...lines, ''].join('\n'))
+    return kmemfs(['export', `${own}/tree`, '--journal', `${own}/journal`])
+  }
+  const sizes = () => text(`${own}/tree${CTL}/allocations/k`).match(/size=\d+/g)
+
+  t.match(opening('-kmalloc k size=1KB', 'machine version=2', 'kmalloc k size=2KB'), { err: /^$/ })
+  t.same(sizes(), ['size=2048'])
+  t.match(opening('free gone', '-kmalloc k size=8', 'kmalloc k size=16'), {
+    status: 0,
+    err: /^kmemfs: warning: .*:2: "free gone": replay differs.* now fails .*\n$/,
+  })
+  t.same(sizes(), ['size=8', 'size=16'])
+  t.match(opening('-kmalloc k size=8'), { status: 0, err: /was refused, and now succeeds/ })
+  t.match(opening('kmalloc k sise=8'), { status: 1, err: /:2: .*unknown key/ })
+})
