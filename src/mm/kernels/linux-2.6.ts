@@ -66,6 +66,7 @@ export const linux26: Kernel = {
     },
     aliases: {
       GFP_DMA: Gfp.Dma,
+      __GFP_NO_GROW: 0,
       // The lecture's spellings.
       GFP_HIGHMEM: GFP_HIGHUSER,
       GPF_USER: GFP_USER,

@@ -2,7 +2,6 @@
 import { PageGeometry } from '../memory/geometry.js'
 import { isPowerOfTwo, KIB, MIB } from '../memory/units.js'
 import { FixedPageset } from '../page/fixed-pageset.js'
-import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
 import { StealPages } from '../page/steal-pages.js'
 import { scaledMarks } from '../page/watermark-rules.js'
 import { CacheFlag } from '../slab/cache.js'
@@ -12,8 +11,9 @@ import { emptyEachSource } from '../zsmalloc/compaction.js'
 import { twoGroups } from '../zsmalloc/fullness.js'
 import { bestPercentUsed } from '../zsmalloc/geometry.js'
 import { x86_64 } from './architectures.js'
+import { flagsSince51 } from './flag-tables.js'
 import type { Kernel } from './kernel.js'
-import { gfpDialect, kmallocCaches, objectCaches } from './linux-6.js'
+import { kmallocCaches, objectCaches } from './linux-6.js'
 
 const generalCaches = kmallocCaches(
   [32, 64, 96, 128, 192, 256, 512, 1024, 2048, 4096, 8192],
@@ -32,7 +32,7 @@ export const linux61: Kernel = {
   release: '6.1.195',
   geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: x86_64,
-  gfp: gfpDialect(Gfp.High | Gfp.Atomic | GFP_NOWAIT, GFP_NOWAIT, { __GFP_ATOMIC: Gfp.Atomic }),
+  gfp: flagsSince51,
 
   pages: {
     buddy: { handsOut: 'lower', sparesMergeable: true },

@@ -4,15 +4,16 @@ import { PageGeometry } from '../memory/geometry.js'
 import { KIB } from '../memory/units.js'
 import { AdaptivePageset } from '../page/adaptive-pageset.js'
 import { ClaimBlocks } from '../page/claim-blocks.js'
-import { Gfp, GFP_NOWAIT, Pass, RESERVE_PASS } from '../page/gfp.js'
+import { Gfp, Pass, RESERVE_PASS } from '../page/gfp.js'
 import { highAtomicPass, scaledMarks } from '../page/watermark-rules.js'
 import { fillEachTarget } from '../zsmalloc/compaction.js'
 import { tenBands } from '../zsmalloc/fullness.js'
 import { leastBytesWasted } from '../zsmalloc/geometry.js'
 import { x86_64 } from './architectures.js'
+import { flagsSince68 } from './flag-tables.js'
 import type { Kernel } from './kernel.js'
 import { slubPolicy } from './linux-6.12-slab.js'
-import { gfpDialect, objectCaches } from './linux-6.js'
+import { objectCaches } from './linux-6.js'
 
 const geometry = new PageGeometry(4 * KIB, 10, 10)
 
@@ -21,7 +22,7 @@ export const linux612: Kernel = {
   release: '6.12.121',
   geometry,
   architecture: x86_64,
-  gfp: gfpDialect(Gfp.High | GFP_NOWAIT, GFP_NOWAIT | Gfp.NoWarn),
+  gfp: flagsSince68,
 
   pages: {
     buddy: { handsOut: 'lower', sparesMergeable: true },

@@ -1,63 +1,6 @@
-/** What Linux 6.1 and 6.12 both have: the names of flags and of caches. */
-import {
-  Gfp,
-  type GfpDialect,
-  GFP_HIGHUSER,
-  GFP_HIGHUSER_MOVABLE,
-  GFP_KERNEL,
-  GFP_NOFS,
-  GFP_NOIO,
-  GFP_USER,
-} from '../page/gfp.js'
+/** What Linux 6.1 and 6.12 both have: the names of caches. */
 import type { ObjectKind, ObjectSpecs } from '../users/kernel-objects.js'
 import { CacheFlag, type CacheSpec } from '../slab/cache.js'
-
-const BITS = {
-  __GFP_DMA: Gfp.Dma,
-  __GFP_HIGHMEM: Gfp.HighMem,
-  __GFP_DMA32: Gfp.Dma32,
-  __GFP_HIGH: Gfp.High,
-  __GFP_IO: Gfp.Io,
-  __GFP_FS: Gfp.Fs,
-  __GFP_NOWARN: Gfp.NoWarn,
-  __GFP_RETRY_MAYFAIL: Gfp.RetryMayFail,
-  __GFP_NOFAIL: Gfp.NoFail,
-  __GFP_NORETRY: Gfp.NoRetry,
-  __GFP_COMP: Gfp.Compound,
-  __GFP_ZERO: Gfp.Zero,
-  __GFP_NOMEMALLOC: Gfp.NoMemAlloc,
-  __GFP_MEMALLOC: Gfp.MemAlloc,
-  __GFP_HARDWALL: Gfp.HardWall,
-  __GFP_THISNODE: Gfp.ThisNode,
-  __GFP_RECLAIMABLE: Gfp.Reclaimable,
-  __GFP_MOVABLE: Gfp.Movable,
-  __GFP_DIRECT_RECLAIM: Gfp.DirectReclaim,
-  __GFP_KSWAPD_RECLAIM: Gfp.WakeKswapd,
-}
-
-/** These kernels number the flags as `Gfp` does. */
-export function gfpDialect(
-  atomic: number,
-  nowait: number,
-  ownBits: Record<string, number> = {},
-): GfpDialect {
-  return {
-    bits: Object.entries({ ...BITS, ...ownBits }).map(([name, bit]) => [name, bit, bit]),
-    combinations: {
-      GFP_HIGHUSER_MOVABLE,
-      GFP_HIGHUSER,
-      GFP_USER,
-      GFP_KERNEL,
-      GFP_NOFS,
-      GFP_ATOMIC: atomic,
-      GFP_NOIO,
-      GFP_NOWAIT: nowait,
-      GFP_DMA: Gfp.Dma,
-      GFP_DMA32: Gfp.Dma32,
-    },
-    aliases: { __GFP_RECLAIM: GFP_NOIO, GFP_KERNEL_ACCOUNT: GFP_KERNEL, __GFP_ACCOUNT: 0 },
-  }
-}
 
 type KmallocTwins = readonly (readonly [prefix: string, flag: number])[]
 

@@ -18,6 +18,8 @@ export const enum Gfp {
   /** May block to reclaim and compact. */
   DirectReclaim = 0x400,
   WakeKswapd = 0x800,
+  /** The page will be written to. */
+  Write = 0x1000,
   NoWarn = 0x2000,
   RetryMayFail = 0x4000,
   NoFail = 0x8000,
@@ -28,9 +30,16 @@ export const enum Gfp {
   NoMemAlloc = 0x80000,
   HardWall = 0x100000,
   ThisNode = 0x200000,
+  /** Charges the page to the caller's cgroup. */
+  Account = 0x400000,
+  ZeroTags = 0x800000,
   Cold = 0x1000000,
   /** No kernel's flag: the caller has a fallback, so a failure needs no diagnosis. */
   Quiet = 0x2000000,
+  // Only the logs of older kernels have these.
+  NoTrack = 0x10000000,
+  NoKswapd = 0x20000000,
+  OtherNode = 0x40000000,
 }
 
 export const GFP_NOWAIT = Gfp.WakeKswapd
@@ -44,7 +53,7 @@ export const GFP_HIGHUSER_MOVABLE = GFP_HIGHUSER | Gfp.Movable
 const ZONE_FLAGS = Gfp.Dma | Gfp.HighMem | Gfp.Dma32 | Gfp.Movable
 
 /** The flags that say how, and not where: all that a cache passes on to the page allocator. */
-export const BEHAVIOUR_FLAGS = ~(ZONE_FLAGS | Gfp.Reclaimable | Gfp.Zero)
+export const BEHAVIOUR_FLAGS = ~(ZONE_FLAGS | Gfp.Reclaimable | Gfp.Zero | Gfp.Account)
 
 /** How one kernel spells the flags. */
 export interface GfpDialect {

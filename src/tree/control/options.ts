@@ -79,8 +79,10 @@ export const count = defaulted(
   },
 )
 
-export const gfp = defaulted('GFP_KERNEL', 'GFP flags, joined by |', (text, _key, { machine }) =>
-  parseGfp(text, machine.kernel.gfp),
+export const gfp = defaulted(
+  'GFP_KERNEL',
+  'GFP flags, joined by |',
+  (text, _key, { machine, log }) => parseGfp(text, machine.kernel.gfp, (note) => log.add(note)),
 )
 
 export const cpu: Option<number> = {
