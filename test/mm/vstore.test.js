@@ -38,14 +38,19 @@ for (const bits of [32, 64]) {
     const random = new Xorshift(1)
     const write = () => store.write(DATA.subarray(0, 1 + random.below(20000)), GFP_KERNEL)
     const density = () => store.dataBytes / (store.pageCount * 4096)
+    const chunks = () => store.chunkCount / store.handles.size
+    const figures = (phase) =>
+      `${phase}: ${(100 * density()).toFixed(1)}%, ${chunks().toFixed(1)} chunks an object`
     const handles = Array.from({ length: 2000 }, write)
-    t.ok(density() >= 0.99, `${density()} after filling`)
+    t.ok(density() >= 0.99 && chunks() < 4, figures('after filling'))
     for (let step = 0; step < 20000; step++) {
       const index = random.below(2000)
       store.read(handles[index])
       handles[index] = write()
     }
-    t.ok(density() >= 0.97, `${density()} after churn`)
+    t.ok(density() >= 0.97 && chunks() > 10 && chunks() < 12, figures('after churn'))
+    for (let index = 0; index < 2000; index += 2) store.free(handles[index])
+    t.ok(density() > 0.5 && density() < 0.6, figures('with half freed'))
   })
 }
 
