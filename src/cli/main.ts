@@ -10,10 +10,11 @@ import { fail, finish } from './outcome.js'
 const { version } = requirePackage('../../package.json')
 
 function optionOf(declared: OptionDeclaration): Option {
-  const { flags, summary, choices, fallback, isRepeatable, group = 'Options' } = declared
+  const { flags, summary, choices, fallback, variable, isRepeatable, group = 'Options' } = declared
   const option = new Option(flags, summary).helpGroup(`${group}:`)
   if (choices) option.choices(choices)
   if (fallback) option.default(fallback)
+  if (variable && process.env[variable] !== '') option.env(variable)
   if (isRepeatable)
     option.argParser((value, earlier?: string) => (earlier ? `${earlier},${value}` : value))
   return option

@@ -1,16 +1,8 @@
 /** `kmemfs mount` */
 import { spawn } from 'node:child_process'
 import { Failure } from '../host/failure.js'
-import type { LogLevel } from '../host/logger.js'
-import type { BootOptions } from './boot.js'
 import { BACKGROUND_VARIABLE, type Report, tell } from './outcome.js'
-
-export interface ServeOptions extends BootOptions {
-  readonly log?: string
-  readonly logLevel: LogLevel
-  readonly foreground?: boolean
-  readonly allowOther?: boolean
-}
+import type { ServeOptions } from './serve-options.js'
 
 export async function mount(folder: string, options: ServeOptions): Promise<void> {
   const isDaemon =

@@ -4,17 +4,14 @@ import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { runChild } from '../host/child.js'
 import { attempt } from '../host/failure.js'
-import { loadFuse } from '../host/fuse/binding.js'
 import { Mount } from '../host/fuse/mount.js'
-import { createLogger } from '../host/logger.js'
 import { bootFrom } from './boot.js'
-import type { ServeOptions } from './mount.js'
+import { type ServeOptions, settingsOf } from './serve-options.js'
 
 /** This process serves the mount itself, so there is no daemon to start or to leave behind. */
 export async function run(command: string[], options: ServeOptions): Promise<void> {
-  const logger = createLogger(options.logLevel, options.log)
+  const settings = await settingsOf(options)
   const system = await bootFrom(options)
-  loadFuse()
   // From here on a signal must not end this process before it has cleaned up.
   let earlySignal: NodeJS.Signals | undefined
   for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
@@ -24,7 +21,7 @@ export async function run(command: string[], options: ServeOptions): Promise<voi
     realpathSync(mkdtempSync(join(tmpdir(), 'kmemfs-'))),
   )
   try {
-    const mount = await Mount.start(system, point, false, logger)
+    const mount = await Mount.start(system, point, settings)
     try {
       process.exitCode = earlySignal
         ? 1

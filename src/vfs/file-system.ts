@@ -124,10 +124,24 @@ export class FileSystem {
     return { kind, mode, size: this.sizeOf(path, node) }
   }
 
+  /** Whether `path`, which has been looked up, is known always to give the same node. */
+  isFixed(path: string): boolean {
+    return this.fixedNodes.has(path)
+  }
+
+  /** Whether nothing is at `path`, and its directory would make a file there. */
+  canCreate(path: string): boolean {
+    const parent = this.resolve(posix.dirname(path))
+    return parent.kind === 'directory' && !!parent.create && !parent.lookup(posix.basename(path))
+  }
+
   list(path: string): string[] {
-    const node = this.resolve(path)
-    if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is not a directory`)
-    return [...node.names()]
+    return [...this.directory(path).names()]
+  }
+
+  entries(path: string): [string, Node][] {
+    const directory = this.directory(path)
+    return Array.from(directory.names(), (name) => [name, directory.lookup(name) as Node])
   }
 
   open(path: string, access: { read: boolean; write: boolean; append?: boolean }): OpenFile {
@@ -287,6 +301,12 @@ export class FileSystem {
       this.renderedBytes += bytes.length
     }
     return bytes
+  }
+
+  private directory(path: string): Directory {
+    const node = this.resolve(path)
+    if (node.kind !== 'directory') throw new KernelError('ENOTDIR', `${path} is not a directory`)
+    return node
   }
 
   private file(path: string): TextFile | DataFile {

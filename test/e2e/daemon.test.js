@@ -42,11 +42,9 @@ async function daemon(t, name = 'root', ...options) {
   })
   t.ok(existsSync(`${point}/proc/meminfo`), 'it answers when mount returns')
   await until(() => readFileSync(`${folder}/log`, 'utf8').includes('\n'), 'it has logged')
-  return {
-    folder,
-    point,
-    pid: JSON.parse(readFileSync(`${folder}/log`, 'utf8').split('\n')[0]).pid,
-  }
+  const { pid, fuse } = JSON.parse(readFileSync(`${folder}/log`, 'utf8').split('\n')[0])
+  t.equal(fuse, process.env.KMEMFS_FUSE ?? (process.arch === 'x64' ? 'native' : 'direct'))
+  return { folder, point, pid }
 }
 
 t.test('unmount waits for the daemon, even if the tree is in use', needs('fuse'), async (t) => {
@@ -189,16 +187,17 @@ t.test('the mount helper', needs('fuse', 'root'), async (t) => {
   mkdirSync(`${folder}/root`)
   writeFileSync(
     `${folder}/fstab`,
-    `none ${folder}/root kmemfs noauto,nofail,kernel=linux-2.6,memory=64M 0 0\n`,
+    `none ${folder}/root kmemfs nofail,kernel=linux-2.6,memory=64M 0 0\n`,
   )
   const helper = pathOf('mount/mount.kmemfs')
   // mount(8) looks in /sbin, so a private copy of that gets the helper.
   const script = `mkdir ${folder}/sbin; ln -s ${helper} ${folder}/sbin/mount.kmemfs; ln -s '${process.execPath}' ${folder}/sbin/node; mount --bind ${folder}/sbin /sbin
-    mount --fstab ${folder}/fstab ${folder}/root; cut -d ' ' -f 3 ${folder}/root/proc/version; umount ${folder}/root
-    mount -t kmemfs -o cpus=3 none ${folder}/root; cat ${folder}/root/sys/block/zram0/max_comp_streams; ${KMEMFS} unmount ${folder}/root`
+    mount --fstab ${folder}/fstab -a; mount --fstab ${folder}/fstab -a; mount --fstab ${folder}/fstab ${folder}/root 2> /dev/null || echo $?
+    cut -d ' ' -f 3 ${folder}/root/proc/version; umount ${folder}/root
+    mount -t kmemfs -o cpus=3,clock=1 none ${folder}/root; cat ${folder}/root/sys/block/zram0/max_comp_streams; ${KMEMFS} unmount ${folder}/root`
   t.same(spawn('unshare', ['--mount', 'sh', '-ec', script]), {
     status: 0,
-    out: '2.6.18\n3\n',
+    out: '32\n2.6.18\n3\n',
     err: '',
   })
   t.match(spawn(helper, ['none', `${folder}/root`, '-o', 'colour=red']), {

@@ -15,6 +15,8 @@ export interface OptionDeclaration {
   /** Any other value is a wrong call. */
   readonly choices?: readonly string[]
   readonly fallback?: string
+  /** The environment variable that gives its value if the call does not. */
+  readonly variable?: string
   /** Given more than once, its values are joined by commas. Otherwise the last one wins. */
   readonly isRepeatable?: boolean
   /** The heading under which `--help` lists it. */

@@ -5,6 +5,13 @@ import { MACHINE_OPTIONS } from './machine-options.js'
 
 function daemonOptions(level: LogLevel): OptionDeclaration[] {
   return [
+    { flags: '--clock <rate>', summary: 'simulated seconds for each real one (default: 0)' },
+    {
+      flags: '--fuse <transport>',
+      summary: 'native is fuse-native, and the default where that loads',
+      choices: ['native', 'direct'],
+      variable: 'KMEMFS_FUSE',
+    },
     {
       flags: '--log <file>',
       summary: "append the daemon's log here, not to standard error",

@@ -4,12 +4,12 @@
  * The package's JavaScript wrapper is left out. It cannot pass `direct_io` or a timeout of 0, it
  * unmounts through a shell, and it wraps each request in closures and timers.
  */
-import { accessSync, constants, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
-import { codeOf, Failure } from '../failure.js'
 import { requirePackage } from '../package.js'
+import { refusedToRoot, unavailable } from './device.js'
 
 /** The addon's requests, in the order of its operation codes. */
 const OPERATIONS = (
@@ -19,9 +19,6 @@ const OPERATIONS = (
 ).split(' ')
 
 const HANDLER_SLOTS = 35
-
-/** The addon copies the mount point into a buffer of 1024 bytes. */
-export const MAX_POINT_BYTES = 1023
 
 const OPTIONS = [
   'fsname=kmemfs',
@@ -57,27 +54,13 @@ const pinned: unknown[] = []
 
 let addon: Addon | undefined
 
-/** Loads the addon, or says what is missing and how to get it. */
-export function loadFuse(): void {
-  if (addon) return
-  if (process.platform !== 'linux')
-    throw unavailable('it mounts only on Linux; use a Linux VM or container')
+/** Loads the addon. Returns the reason if it does not load. */
+export function loadFuse(): string | undefined {
   try {
-    accessSync('/dev/fuse', constants.R_OK | constants.W_OK)
+    addon ??= loadAddon()
+    return undefined
   } catch (error) {
-    throw unavailable(
-      codeOf(error) === 'ENOENT'
-        ? '/dev/fuse is missing; run "modprobe fuse", or start the container with --device /dev/fuse --cap-add SYS_ADMIN'
-        : 'this user may not open /dev/fuse; run as root, or install the fuse3 package, which opens it to all',
-    )
-  }
-  try {
-    addon = loadAddon()
-  } catch (error) {
-    const [reason] = (error as Error).message.split('\n')
-    throw unavailable(
-      `the fuse-native addon does not load (${reason}); it is built for x86-64 and 32-bit ARM, and installing kmemfs again with "npm install --ignore-scripts" gets it without a compiler`,
-    )
+    return (error as Error).message.split('\n')[0]
   }
 }
 
@@ -111,10 +94,9 @@ export function startFuse(
     const others = allowsOthers
       ? ', and for --allow-other the line user_allow_other in /etc/fuse.conf'
       : ''
+    if (process.getuid?.() === 0) throw refusedToRoot()
     throw unavailable(
-      process.getuid?.() === 0
-        ? 'the kernel refused the mount; in a container, add --cap-add SYS_ADMIN'
-        : `the mount was refused; a user other than root needs fusermount, from the fuse3 package${others}`,
+      `the mount was refused; a user other than root needs a setuid program named fusermount, from the fuse or fuse3 package${others}`,
     )
   }
 }
@@ -156,10 +138,4 @@ function singleThreaded(path: string): Addon | undefined {
   } finally {
     if (folder) rmSync(folder, { recursive: true })
   }
-}
-
-function unavailable(reason: string): Failure {
-  return new Failure(
-    `cannot use FUSE: ${reason}. export, explain, compare and the library work without it`,
-  )
 }

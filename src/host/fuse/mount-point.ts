@@ -5,7 +5,9 @@ import { readdirSync, statfsSync } from 'node:fs'
 import { attempt, codeOf, Failure } from '../failure.js'
 import { canonicalPoint, KMEMFS_TYPE, mountAt } from '../mount-table.js'
 import { visit } from '../rendezvous.js'
-import { MAX_POINT_BYTES } from './binding.js'
+
+/** fuse-native copies the mount point into a buffer of 1024 bytes. */
+const MAX_POINT_BYTES = 1023
 
 /** The name that a mount's daemon holds while it lives. */
 export function daemonName(device: string): string {

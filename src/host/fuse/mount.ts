@@ -1,25 +1,37 @@
 /** A live mount, served by this process. */
-import { readdirSync, readlinkSync } from 'node:fs'
 import type { System } from '../../tree/system.js'
+import { startClock } from '../clock.js'
 import type { Logger } from '../logger.js'
 import { mountAt, mountTable } from '../mount-table.js'
 import { hold } from '../rendezvous.js'
-import { fuseHandlers } from './adapter.js'
-import { startFuse } from './binding.js'
+import { isFuseChannel } from './device.js'
 import { daemonName, detach } from './mount-point.js'
+import { Operations } from './operations.js'
+import type { Transport } from './transport.js'
 
-/** The addon does not say when the mount has gone, so the daemon looks this often. */
+/** Nothing tells the daemon of a lazy unmount, so it looks this often. */
 const WATCH_MS = 200
+
+export interface MountSettings {
+  readonly transport: Transport
+  readonly logger: Logger
+  readonly allowsOthers: boolean
+  /** Simulated seconds for each real one. */
+  readonly clockRate: number
+}
 
 export class Mount {
   /** Resolves when the mount has gone, whoever took it away. */
   readonly ended: Promise<void>
   private readonly device: string | undefined
-  /** libfuse's descriptor. A child that inherited it would keep a dead mount waiting for ever. */
-  readonly channel = fuseDescriptor()
   private hasName = false
 
-  private constructor(point: string) {
+  /** A child that inherited the descriptor `channel` would keep a dead mount waiting for ever. */
+  private constructor(
+    point: string,
+    readonly channel: number | undefined,
+    private readonly stopClock: () => void,
+  ) {
     this.device = mountAt(point)?.device
     this.ended = new Promise((resolve) => {
       const look = (): void => {
@@ -35,49 +47,31 @@ export class Mount {
     })
   }
 
-  /** Resolves once the tree answers. `point` must have been prepared, and FUSE loaded. */
-  static async start(
-    system: System,
-    point: string,
-    allowsOthers: boolean,
-    logger: Logger,
-  ): Promise<Mount> {
+  /** Resolves once the tree answers. `point` must have been prepared. */
+  static async start(system: System, point: string, settings: MountSettings): Promise<Mount> {
+    const { transport, logger, allowsOthers, clockRate } = settings
     system.log.listener = (line) => logger('info', line)
-    await new Promise<void>((ready) => {
-      const handlers = fuseHandlers(system.files, {
-        ready,
-        crashed: (err, operation) =>
-          logger('error', 'a request failed inside kmemfs', { err, operation }),
-        refusedOpen(path, error) {
-          system.log.add(`${path}: open: ${error.message}`)
-          system.files.invalidate()
-        },
-      })
-      startFuse(point, allowsOthers, handlers)
+    const operations = new Operations(system.files, {
+      crashed: (err, operation) =>
+        logger('error', 'a request failed inside kmemfs', { err, operation }),
+      refusedOpen(path, error) {
+        system.log.add(`${path}: open: ${error.message}`)
+        system.files.invalidate()
+      },
     })
-    return new Mount(point)
+    const channel = await transport.mount(point, allowsOthers, operations)
+    return new Mount(point, channel, startClock(system.files, clockRate, logger))
   }
 
   async stop(): Promise<void> {
+    this.stopClock()
     const point = this.currentPoint()
     if (point !== undefined && mountAt(point)?.device === this.device) await detach(point)
   }
 
-  /** Once libfuse has closed its channel, the device number may be another mount's. */
+  /** Once the channel is closed, the device number may be another mount's. */
   private currentPoint(): string | undefined {
     if (this.channel !== undefined && !isFuseChannel(this.channel)) return undefined
     return mountTable().find(({ device, root }) => device === this.device && root === '/')?.point
-  }
-}
-
-function fuseDescriptor(): number | undefined {
-  return readdirSync('/proc/self/fd').map(Number).findLast(isFuseChannel)
-}
-
-function isFuseChannel(fd: number): boolean {
-  try {
-    return readlinkSync(`/proc/self/fd/${fd}`) === '/dev/fuse'
-  } catch {
-    return false
   }
 }

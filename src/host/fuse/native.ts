@@ -1,20 +1,9 @@
-/** Turns FUSE requests into calls on the tree. No request can end the daemon. */
-import { constants as fileConstants } from 'node:fs'
+/** The native transport: libfuse's requests, as fuse-native's addon passes them on. */
+import { constants as fileConstants, readdirSync } from 'node:fs'
 import { constants } from 'node:os'
-import { KernelError } from '../../mm/errors.js'
-import type { FileSystem } from '../../vfs/file-system.js'
-import type { OpenFile } from '../../vfs/open-file.js'
-import { type Handler, replyTo } from './binding.js'
-
-const MAX_OPEN_FILES = 4096
-
-const { O_RDONLY, O_WRONLY, O_APPEND, O_TRUNC, S_IFDIR, S_IFLNK, S_IFREG } = fileConstants
-const ACCESS_MODE = 3
-
-const FILE_TYPES = { directory: S_IFDIR, link: S_IFLNK, text: S_IFREG, data: S_IFREG }
-
-/** Tools size their writes by this. It is the most that FUSE passes at once. */
-const BLOCK_BYTES = 131072
+import { type Handler, replyTo, startFuse } from './binding.js'
+import { isFuseChannel } from './device.js'
+import { type Attributes, BLOCK_BYTES, type Operations, OWNER } from './operations.js'
 
 /** The addon passes 64-bit numbers as two halves. */
 const HALF = 2 ** 32
@@ -37,43 +26,68 @@ const enum Stat {
 /** `struct statvfs`: only the block sizes and the longest name mean anything. */
 const STATVFS = Uint32Array.of(4096, 4096, 0, 0, 0, 0, 0, 0, 0, 0, 255)
 
-export interface AdapterEvents {
-  ready(): void
-  /** A fault of kmemfs itself, which the caller saw as EIO. */
-  crashed(error: unknown, operation: string): void
-  refusedOpen(path: string, error: KernelError): void
+const MAX_REMEMBERED_PATHS = 1 << 16
+
+/**
+ * libfuse lets the kernel remember every name alike. When a name has come to mean something else,
+ * ESTALE makes the kernel look it up again and repeat the call, so the caller sees no error.
+ */
+const STALE = Symbol('stale')
+
+/** Mounts, and resolves to libfuse's descriptor once the tree answers. */
+export async function mountNative(
+  point: string,
+  allowsOthers: boolean,
+  operations: Operations,
+): Promise<number | undefined> {
+  await new Promise<void>((ready) => startFuse(point, allowsOthers, handlersFor(operations, ready)))
+  return readdirSync('/proc/self/fd').map(Number).findLast(isFuseChannel)
 }
 
-export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<string, Handler> {
-  const open = new Map<number, OpenFile>()
-  const folderStats = new Map<number, [Uint32Array]>()
-  let lastHandle = 0
+function statArray({ type, permissions, size }: Attributes): Uint32Array {
   const stat = new Uint32Array(Stat.Length)
-  stat[Stat.Uid] = process.getuid?.() ?? 0
-  stat[Stat.Gid] = process.getgid?.() ?? 0
+  const setWide = (place: Stat, value: number): void => {
+    stat[place] = value % HALF
+    stat[place + 1] = value / HALF
+  }
+  const now = Date.now()
+  stat[Stat.Mode] = type | permissions
+  stat[Stat.Uid] = OWNER.uid
+  stat[Stat.Gid] = OWNER.gid
   stat[Stat.Links] = 1
   stat[Stat.BlockSize] = BLOCK_BYTES
+  setWide(Stat.Size, size)
+  setWide(Stat.Blocks, Math.ceil(size / 512))
+  setWide(Stat.AccessTime, now)
+  setWide(Stat.ModifyTime, now)
+  setWide(Stat.ChangeTime, now)
+  return stat
+}
 
-  const errnoOf = (error: unknown, operation: string): number => {
-    if (error instanceof KernelError) return -constants.errno[error.code]
-    events.crashed(error, operation)
-    return -constants.errno.EIO
-  }
+function handlersFor(operations: Operations, ready: () => void): Record<string, Handler> {
+  const { files } = operations
+  /** Most requests are for the folders on the way to a file, and those have nothing that changes. */
+  const folderStats = new Map<number, Uint32Array>()
+  /** The type that the kernel last heard of, for each path that can come and go. */
+  const knownTypes = new Map<string, number>()
+  const noStat = new Uint32Array(Stat.Length)
 
   /** For a request whose answer has results. `onError` are the results that go with an errno. */
   const giving = <A extends unknown[]>(
     operation: string,
     onError: unknown[],
-    answer: (...args: A) => unknown[],
+    answer: (...args: A) => unknown[] | typeof STALE,
   ): Handler => {
     const reply = replyTo(operation)
     return (token, _code, ...args) => {
       let result = 0
       let results = onError
       try {
-        results = answer(...(args as unknown as A))
+        const answered = answer(...(args as unknown as A))
+        if (answered === STALE) result = -constants.errno.ESTALE
+        else results = answered
       } catch (error) {
-        result = errnoOf(error, operation)
+        result = operations.errnoOf(error, operation)
       }
       reply(token, result, results[0], results[1])
     }
@@ -97,60 +111,28 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
     ) => {
       let result: number
       try {
-        result = (open.get(handle) as OpenFile)[operation](buffer, high * HALF + low)
+        result = operations.file(handle)[operation](buffer, high * HALF + low)
       } catch (error) {
-        result = errnoOf(error, operation)
+        result = operations.errnoOf(error, operation)
       }
       reply(token, result, 0, buffer.buffer)
     }
   }
 
-  const setWide = (place: Stat, value: number): void => {
-    stat[place] = value % HALF
-    stat[place + 1] = value / HALF
-  }
+  const statOf = (path: string, handle?: number): [Uint32Array] | typeof STALE => {
+    const knownType = knownTypes.get(path)
+    knownTypes.delete(path)
+    // Else a file that has gone with its store could not be made again.
+    if (knownType !== undefined && files.canCreate(path)) return STALE
+    const attributes = operations.attributes(path, handle)
+    const { type, permissions } = attributes
+    if (knownType !== undefined && knownType !== type) return STALE
+    if (knownTypes.size >= MAX_REMEMBERED_PATHS) knownTypes.clear()
+    if (!files.isFixed(path)) knownTypes.set(path, type)
 
-  const statOf = (path: string, handle = 0): [Uint32Array] => {
-    const { kind, mode, size } = files.stat(path)
-    const isDirectory = kind === 'directory'
-    // Most requests are for the folders on the way to a file, and those have nothing that changes.
-    const known = isDirectory && folderStats.get(mode)
-    if (known) return known
-    const sizeBytes = open.get(handle)?.size() ?? size
-    const now = Date.now()
-    stat[Stat.Mode] = FILE_TYPES[kind] | mode
-    setWide(Stat.Size, sizeBytes)
-    setWide(Stat.Blocks, Math.ceil(sizeBytes / 512))
-    setWide(Stat.AccessTime, now)
-    setWide(Stat.ModifyTime, now)
-    setWide(Stat.ChangeTime, now)
-    if (isDirectory) folderStats.set(mode, [stat.slice()])
-    return [stat]
-  }
-
-  const assertCanOpen = (path: string): void => {
-    if (open.size < MAX_OPEN_FILES) return
-    const error = new KernelError(
-      'EMFILE',
-      `at most ${MAX_OPEN_FILES} files can be open at once; close some`,
-    )
-    events.refusedOpen(path, error)
-    throw error
-  }
-
-  const openFile = (path: string, flags: number): [number] => {
-    assertCanOpen(path)
-    const access = flags & ACCESS_MODE
-    const file = files.open(path, {
-      read: access !== O_WRONLY,
-      write: access !== O_RDONLY,
-      append: (flags & O_APPEND) !== 0,
-    })
-    if (flags & O_TRUNC && access !== O_RDONLY) files.truncate(path, 0)
-    do lastHandle = (lastHandle % 0x7fffffff) + 1
-    while (open.has(lastHandle))
-    open.set(lastHandle, file)
-    return [lastHandle]
+    if (type !== fileConstants.S_IFDIR) return [statArray(attributes)]
+    if (!folderStats.has(permissions)) folderStats.set(permissions, statArray(attributes))
+    return [folderStats.get(permissions) as Uint32Array]
   }
 
   const refused = (operation: string): [string, Handler] => [
@@ -158,36 +140,36 @@ export function fuseHandlers(files: FileSystem, events: AdapterEvents): Record<s
     (token) => replyTo(operation)(token, -constants.errno.EPERM),
   ]
 
-  // There is no flush: it would cost each reader a request, and it also comes when a shell closes
-  // a copy of a descriptor, which would run a line cut short.
   return {
-    init: doing('init', events.ready),
+    init: doing('init', ready),
     statfs: giving('statfs', [STATVFS], () => [STATVFS]),
-    getattr: giving('getattr', [stat], (path: string) => statOf(path)),
-    fgetattr: giving('fgetattr', [stat], statOf),
-    readdir: giving('readdir', [[], []], (path: string) => [['.', '..', ...files.list(path)], []]),
+    getattr: giving('getattr', [noStat], (path: string) => statOf(path)),
+    fgetattr: giving('fgetattr', [noStat], statOf),
+    readdir: giving('readdir', [[], []], (path: string) => {
+      const entries = operations.list(path)
+      return [
+        entries.map(([name]) => name),
+        entries.map(([, type]) => statArray({ type, permissions: 0, size: 0 })),
+      ]
+    }),
     readlink: giving('readlink', [''], (path: string) => {
-      const node = files.entry(path)
-      if (node.kind !== 'link') throw new KernelError('EINVAL', `${path} is not a link`)
-      return [node.target]
+      const target = operations.readLink(path)
+      if (target !== undefined) return [target]
+      knownTypes.delete(path)
+      return STALE
     }),
-    open: giving('open', [0], openFile),
-    create: giving('create', [0], (path: string) => {
-      assertCanOpen(path)
-      files.create(path)
-      return openFile(path, fileConstants.O_RDWR)
-    }),
+    open: giving('open', [0], (path: string, flags: number) => [operations.open(path, flags)]),
+    create: giving('create', [0], (path: string) => [operations.create(path)]),
     read: transfer('read'),
     write: transfer('write'),
-    release: doing('release', (_path: string, handle: number) => {
-      const file = open.get(handle)
-      open.delete(handle)
-      file?.close()
-    }),
+    release: doing('release', (_path: string, handle: number) => operations.release(handle)),
     truncate: doing('truncate', (path: string, low: number, high: number) =>
       files.truncate(path, high * HALF + low),
     ),
-    unlink: doing('unlink', (path: string) => files.remove(path)),
+    unlink: doing('unlink', (path: string) => {
+      files.remove(path)
+      knownTypes.delete(path)
+    }),
     utimens: doing('utimens', () => {}),
     ...Object.fromEntries(
       ['chmod', 'chown', 'mknod', 'mkdir', 'rmdir', 'rename', 'link', 'symlink'].map(refused),

@@ -1,0 +1,24 @@
+/** The options of the commands that serve a mount. */
+import { parseRate } from '../host/clock.js'
+import type { MountSettings } from '../host/fuse/mount.js'
+import { loadTransport, type TransportName } from '../host/fuse/transport.js'
+import { createLogger, type LogLevel } from '../host/logger.js'
+import type { BootOptions } from './boot.js'
+
+export interface ServeOptions extends BootOptions {
+  readonly clock?: string
+  readonly fuse?: TransportName
+  readonly log?: string
+  readonly logLevel: LogLevel
+  readonly foreground?: boolean
+  readonly allowOther?: boolean
+}
+
+export async function settingsOf(options: ServeOptions): Promise<MountSettings> {
+  return {
+    clockRate: parseRate(options.clock),
+    allowsOthers: options.allowOther ?? false,
+    logger: createLogger(options.logLevel, options.log),
+    transport: await loadTransport(options.fuse),
+  }
+}

@@ -1,0 +1,183 @@
+/** Answers the kernel's FUSE requests, one message at a time. It does no I/O of its own. */
+import { constants as fileConstants } from 'node:fs'
+import { constants } from 'node:os'
+import { KernelError } from '../../mm/errors.js'
+import { Inodes } from './inodes.js'
+import { type Attributes, childPath, type Operations } from './operations.js'
+import {
+  FORGET_ENTRY_BYTES,
+  GETATTR_HAS_HANDLE,
+  In,
+  Opcode,
+  OPEN_DIRECT_IO,
+  readName,
+  readWide,
+  Reply,
+  SetAttr,
+} from './protocol.js'
+
+/** For how long the kernel may trust what never changes. */
+const FIXED_SECONDS = 3600
+
+export class DirectServer {
+  private readonly reply = new Reply()
+  private readonly inodes = new Inodes()
+  /** Each open directory's entries, as they were when its reader started. */
+  private readonly listings = new Map<number, [string, number][]>()
+  private lastListing = 0
+
+  constructor(private readonly operations: Operations) {}
+
+  /** Returns the reply, which is valid until the next call. Some requests have none. */
+  answer(request: Buffer): Reply | undefined {
+    const opcode: Opcode = request.readUInt32LE(In.Opcode)
+    if (opcode === Opcode.Forget || opcode === Opcode.BatchForget)
+      return void this.forget(opcode, request)
+    // Every request is answered at once, so there is none to interrupt.
+    if (opcode === Opcode.Interrupt) return undefined
+
+    let error: number
+    this.reply.start()
+    try {
+      error = this.serve(opcode, request) ? 0 : -constants.errno.ENOSYS
+    } catch (thrown) {
+      error = this.operations.errnoOf(thrown, Opcode[opcode].toLowerCase())
+    }
+    this.reply.finish(request, error)
+    return this.reply
+  }
+
+  /** Returns false for a request that kmemfs does not serve. The kernel then stops asking. */
+  private serve(opcode: Opcode, request: Buffer): boolean {
+    const { operations, reply } = this
+    const id = readWide(request, In.NodeId)
+    const path = this.inodes.get(id)?.path
+    switch (opcode) {
+      case Opcode.Init:
+        reply.init(request.readUInt32LE(In.InitFlags))
+        break
+      case Opcode.StatFs:
+        reply.statfs()
+        break
+      case Opcode.Lookup:
+        this.lookUp(childPath(path, readName(request, In.Body)))
+        break
+      case Opcode.GetAttr: {
+        const hasHandle = request.readUInt32LE(In.GetAttrFlags) & GETATTR_HAS_HANDLE
+        this.describe(id, hasHandle ? readWide(request, In.GetAttrHandle) : 0)
+        break
+      }
+      case Opcode.SetAttr: {
+        const valid = request.readUInt32LE(In.SetAttrValid)
+        if (valid & SetAttr.ModeOrOwner) throw notPermitted()
+        if (valid & SetAttr.Size) operations.files.truncate(path, readWide(request, In.SetAttrSize))
+        this.describe(id, 0)
+        break
+      }
+      case Opcode.ReadLink: {
+        const target = operations.readLink(path)
+        if (target === undefined) throw gone(path)
+        reply.data(Buffer.byteLength(target), (room) => room.write(target))
+        break
+      }
+      case Opcode.Open:
+        reply.opened(operations.open(path, request.readUInt32LE(In.OpenFlags)), OPEN_DIRECT_IO)
+        break
+      case Opcode.Create: {
+        const child = childPath(path, readName(request, In.CreateName))
+        const handle = operations.create(child)
+        this.lookUp(child)
+        reply.opened(handle, OPEN_DIRECT_IO)
+        break
+      }
+      case Opcode.Read: {
+        const file = operations.file(readWide(request, In.Handle))
+        const offset = readWide(request, In.Offset)
+        reply.data(request.readUInt32LE(In.Length), (room) => file.read(room, offset))
+        break
+      }
+      case Opcode.Write: {
+        const file = operations.file(readWide(request, In.Handle))
+        const data = request.subarray(In.WriteData, In.WriteData + request.readUInt32LE(In.Length))
+        reply.written(file.write(data, readWide(request, In.Offset)))
+        break
+      }
+      case Opcode.Release:
+        operations.release(readWide(request, In.Handle))
+        break
+      case Opcode.Unlink: {
+        const child = childPath(path, readName(request, In.Body))
+        operations.files.remove(child)
+        this.inodes.unlink(child)
+        break
+      }
+      case Opcode.OpenDir:
+        reply.opened(++this.lastListing, 0)
+        break
+      case Opcode.ReadDir:
+        this.readDirectory(path, request)
+        break
+      case Opcode.ReleaseDir:
+        this.listings.delete(readWide(request, In.Handle))
+        break
+      case Opcode.Symlink:
+      case Opcode.MkNod:
+      case Opcode.MkDir:
+      case Opcode.RmDir:
+      case Opcode.Rename:
+      case Opcode.Link:
+        throw notPermitted()
+      default:
+        return false
+    }
+    return true
+  }
+
+  /** A name that can come and go is looked up each time that it is used. */
+  private lookUp(path: string): void {
+    const attributes = this.operations.attributes(path)
+    const id = this.inodes.lookUp(path, attributes.type)
+    const nameSeconds = this.operations.files.isFixed(path) ? FIXED_SECONDS : 0
+    this.reply.entry(id, nameSeconds, secondsToTrust(attributes), attributes)
+  }
+
+  private describe(id: number, handle: number): void {
+    const { path, type } = this.inodes.get(id)
+    const attributes = this.operations.attributes(path, handle)
+    if (attributes.type !== type) throw gone(path)
+    this.reply.attributes(id, secondsToTrust(attributes), attributes)
+  }
+
+  private readDirectory(path: string, request: Buffer): void {
+    const handle = readWide(request, In.Handle)
+    const first = readWide(request, In.Offset)
+    const entries = (first > 0 && this.listings.get(handle)) || this.operations.list(path)
+    this.listings.set(handle, entries)
+    for (let i = first; i < entries.length; i++) {
+      const [name, type] = entries[i]
+      if (!this.reply.dirent(name, type, i + 1, request.readUInt32LE(In.Length))) break
+    }
+  }
+
+  private forget(opcode: Opcode, request: Buffer): void {
+    if (opcode === Opcode.Forget)
+      return this.inodes.forget(readWide(request, In.NodeId), readWide(request, In.ForgetCount))
+    for (let i = 0; i < request.readUInt32LE(In.ForgetCount); i++) {
+      const at = In.ForgetList + i * FORGET_ENTRY_BYTES
+      this.inodes.forget(readWide(request, at), readWide(request, at + 8))
+    }
+  }
+}
+
+/** busybox and `sendfile` trust a file's length, so every open must ask for it anew. */
+function secondsToTrust({ type }: Attributes): number {
+  return type === fileConstants.S_IFDIR ? FIXED_SECONDS : 0
+}
+
+function notPermitted(): KernelError {
+  return new KernelError('EPERM', 'only the simulated kernel shapes the tree')
+}
+
+function gone(path: string): KernelError {
+  return new KernelError('ENOENT', `${path} has been replaced`)
+}

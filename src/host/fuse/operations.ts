@@ -1,0 +1,124 @@
+/** What FUSE may ask of the tree, by path and by handle. Both transports answer through here. */
+import { constants as fileConstants } from 'node:fs'
+import { constants } from 'node:os'
+import { KernelError } from '../../mm/errors.js'
+import type { FileSystem } from '../../vfs/file-system.js'
+import type { OpenFile } from '../../vfs/open-file.js'
+
+const MAX_OPEN_FILES = 4096
+
+const { O_RDONLY, O_WRONLY, O_RDWR, O_APPEND, O_TRUNC, S_IFDIR, S_IFLNK, S_IFREG } = fileConstants
+const ACCESS_MODE = 3
+
+const FILE_TYPES = { directory: S_IFDIR, link: S_IFLNK, text: S_IFREG, data: S_IFREG }
+
+/** The most that one request carries. Tools size their writes by it. */
+export const BLOCK_BYTES = 131072
+
+/** Every file belongs to the user who mounted the tree. */
+export const OWNER = { uid: process.getuid?.() ?? 0, gid: process.getgid?.() ?? 0 }
+
+export interface Attributes {
+  /** `S_IFDIR`, `S_IFLNK` or `S_IFREG`. */
+  readonly type: number
+  readonly permissions: number
+  readonly size: number
+}
+
+export interface OperationEvents {
+  /** A fault of kmemfs itself, which the caller saw as EIO. */
+  crashed(error: unknown, operation: string): void
+  refusedOpen(path: string, error: KernelError): void
+}
+
+export function childPath(folder: string, name: string): string {
+  return folder === '/' ? `/${name}` : `${folder}/${name}`
+}
+
+export class Operations {
+  private readonly openFiles = new Map<number, OpenFile>()
+  private lastHandle = 0
+
+  constructor(
+    readonly files: FileSystem,
+    private readonly events: OperationEvents,
+  ) {}
+
+  /** The negated errno with which to answer. No request can end the daemon. */
+  errnoOf(error: unknown, operation: string): number {
+    if (error instanceof KernelError) return -constants.errno[error.code]
+    this.events.crashed(error, operation)
+    return -constants.errno.EIO
+  }
+
+  /** With a handle, the length is that of the snapshot that its reader has. */
+  attributes(path: string, handle = 0): Attributes {
+    const { kind, mode, size } = this.files.stat(path)
+    return {
+      type: FILE_TYPES[kind],
+      permissions: mode,
+      size: this.openFiles.get(handle)?.size() ?? size,
+    }
+  }
+
+  /** Each entry's name and type. Tools that trust `d_type` stop at an entry that has none. */
+  list(path: string): [name: string, type: number][] {
+    const entries: [string, number][] = [
+      ['.', S_IFDIR],
+      ['..', S_IFDIR],
+    ]
+    for (const [name, { kind }] of this.files.entries(path)) entries.push([name, FILE_TYPES[kind]])
+    return entries
+  }
+
+  readLink(path: string): string | undefined {
+    const node = this.files.entry(path)
+    return node.kind === 'link' ? node.target : undefined
+  }
+
+  /** Returns a handle. */
+  open(path: string, flags: number): number {
+    this.assertCanOpen(path)
+    const access = flags & ACCESS_MODE
+    const file = this.files.open(path, {
+      read: access !== O_WRONLY,
+      write: access !== O_RDONLY,
+      append: (flags & O_APPEND) !== 0,
+    })
+    if (flags & O_TRUNC && access !== O_RDONLY) this.files.truncate(path, 0)
+    do this.lastHandle = (this.lastHandle % 0x7fffffff) + 1
+    while (this.openFiles.has(this.lastHandle))
+    this.openFiles.set(this.lastHandle, file)
+    return this.lastHandle
+  }
+
+  create(path: string): number {
+    this.assertCanOpen(path)
+    this.files.create(path)
+    return this.open(path, O_RDWR)
+  }
+
+  file(handle: number): OpenFile {
+    return this.openFiles.get(handle) as OpenFile
+  }
+
+  /**
+   * There is no flush: it would cost each reader a request, and it also comes when a shell closes
+   * a copy of a descriptor, which would run a line cut short.
+   */
+  release(handle: number): void {
+    const file = this.openFiles.get(handle)
+    this.openFiles.delete(handle)
+    file?.close()
+  }
+
+  private assertCanOpen(path: string): void {
+    if (this.openFiles.size < MAX_OPEN_FILES) return
+    const error = new KernelError(
+      'EMFILE',
+      `at most ${MAX_OPEN_FILES} files can be open at once; close some`,
+    )
+    this.events.refusedOpen(path, error)
+    throw error
+  }
+}

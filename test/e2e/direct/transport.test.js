@@ -1,0 +1,3 @@
+// The same tests, without fuse-native.
+process.env.KMEMFS_FUSE = 'direct'
+await import('../transport.test.js')
