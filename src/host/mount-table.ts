@@ -11,7 +11,8 @@ export interface MountEntry {
   readonly root: string
   readonly point: string
   readonly type: string
-  readonly isReadOnly: boolean
+  /** `rw` or `ro`, `nosuid` and the like. */
+  readonly options: readonly string[]
   /** Whether mounts below it would show in other namespaces. */
   readonly isShared: boolean
 }
@@ -31,7 +32,7 @@ export function mountTable(): MountEntry[] {
         root: unescape(root),
         point: unescape(point),
         type: rest[tags.length + 1],
-        isReadOnly: options.split(',').includes('ro'),
+        options: options.split(','),
         isShared: tags.some((tag) => tag.startsWith('shared:')),
       }
     })
@@ -40,6 +41,10 @@ export function mountTable(): MountEntry[] {
 /** The topmost mount at exactly `point`. */
 export function mountAt(point: string, table = mountTable()): MountEntry | undefined {
   return table.findLast((entry) => entry.point === point)
+}
+
+export function isWithin(path: string, folder: string): boolean {
+  return path === folder || path.startsWith(`${folder}/`)
 }
 
 /** The real path of a mount point, found without asking the mount, whose daemon may be dead. */

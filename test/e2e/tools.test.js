@@ -33,7 +33,7 @@ function proveContained(root) {
   const isContained =
     laid.every((point) => top(point)?.type === 'fuse.kmemfs') &&
     top('/sys').options.startsWith('ro') &&
-    top('/dev').type === 'tmpfs' &&
+    ['overlay', 'tmpfs'].includes(top('/dev').type) &&
     !/^[bc].* zram\d+$/m.test(listing) &&
     !/ shared:/.test(table)
   if (!isContained) throw new Error(`the real kernel could be reached:\n${out}`)
@@ -168,6 +168,81 @@ t.test('exec under run, with a kernel that lacks some files', needs('fuse', 'roo
   )
 })
 
+const underExec = (script, ...options) =>
+  kmemfs(['run', ...options, '--', process.execPath, MAIN, 'exec', '--', 'bash', '-c', script])
+
+t.test('nothing of the host passes for simulated', needs('fuse', 'root', 'lsblk'), async (t) => {
+  const { out, err } = underExec(`echo /dev/zram* /sys/dev/block/* /sys/class/block/*
+    n=$(cat /sys/class/zram-control/hot_add); echo 1M > /sys/block/zram$n/disksize; echo /dev/zram*
+    lsblk --noheadings --raw --output NAME,MAJ:MIN,SIZE,MOUNTPOINT --all
+    echo 0 > /sys/class/zram-control/hot_remove; echo /dev/zram*
+    cat /proc/pressure/memory /proc/kpageflags /proc/kpagecgroup /proc/diskstats 2> /dev/null | head -c 99
+    find /sys/kernel/mm /sys/devices/system/memory -mindepth 1 2> /dev/null
+    touch /sys/kernel/mm/new 2> /dev/null && echo made
+    echo end`)
+  t.same(
+    [
+      out
+        .trimEnd()
+        .split('\n')
+        .map((line) => line.trim()),
+      err,
+    ],
+    [
+      [
+        '/dev/zram0 /sys/dev/block/120:0 /sys/class/block/zram0',
+        '/dev/zram0 /dev/zram1',
+        'zram0 120:0 0B',
+        'zram1 120:1 1M',
+        '/dev/zram1',
+        'end',
+      ],
+      '',
+    ],
+  )
+})
+
+t.test('the mounts below /sys are read-only', needs('fuse', 'root'), async (t) => {
+  const script = `mount -t tmpfs -o nosuid none /sys/fs; mkdir /sys/fs/deep; mount -t tmpfs none /sys/fs/deep
+    ${KMEMFS} run -- ${KMEMFS} exec -- touch /sys/fs/a /sys/fs/deep/b`
+  const { err } = spawn('unshare', ['--mount', 'sh', '-ec', script])
+  t.equal(err.match(/Read-only file system/g)?.length, 2)
+})
+
+t.test('an exported tree is read-only, and needs no root', needs('root', 'zramctl'), async (t) => {
+  const root = scratch(t)
+  kmemfs(['export', root, '--scenario', 'server'])
+  const files = ['/proc/sys/vm/swappiness', '/sys/kernel/debug/kmemfs/kmalloc', '/proc/slabinfo']
+  const script = `for file in ${files.join(' ')} $KMEMFS/proc/meminfo; do echo 1 > $file; done
+    head -n 1 /proc/meminfo; zramctl --noheadings --raw --output NAME,DISKSIZE; echo /dev/zram*`
+  const before = files.map((file) => readFileSync(root + file, 'utf8'))
+  const [total] = readFileSync(`${root}/proc/meminfo`, 'utf8').split('\n')
+  const asRoot = kmemfs(['exec', '--root', root, '--', 'sh', '-c', script])
+  const asOther = spawn('unshare', [
+    '--user',
+    '--map-user=1000',
+    '--map-group=1000',
+    process.execPath,
+    MAIN,
+    'exec',
+    '--root',
+    root,
+    '--',
+    'sh',
+    '-c',
+    script,
+  ])
+  for (const { out, err } of [asRoot, asOther])
+    t.same(
+      [out, err.match(/Read-only file system/g)?.length],
+      [`${total}\n/dev/zram0 2G\n/dev/zram0\n`, 4],
+    )
+  t.same(
+    files.map((file) => readFileSync(root + file, 'utf8')),
+    before,
+  )
+})
+
 t.test('a host that has no zram gets the folder', needs('fuse', 'root'), async (t) => {
   const script = `mount -t tmpfs none /sys/class; mkdir /sys/class/other; ${KMEMFS} run -- ${KMEMFS} exec -- ls /sys/class /sys/class/zram-control`
   t.equal(
@@ -178,7 +253,7 @@ t.test('a host that has no zram gets the folder', needs('fuse', 'root'), async (
 
 t.test('if a layer fails, the command does not start', needs('fuse', 'root'), async (t) => {
   const folder = scratch(t)
-  const lazyMount = `printf '#!/bin/sh\\ncase "$*" in *--all*) exit 0 ;; esac\\nexec %s "$@"\\n' "$(command -v mount)" > ${folder}/mount; chmod +x ${folder}/mount`
+  const lazyMount = `printf '#!/bin/sh\\ncase "$*" in *--all*) ! grep -q meminfo "$5" || exit 0 ;; esac\\nexec %s "$@"\\n' "$(command -v mount)" > ${folder}/mount; chmod +x ${folder}/mount`
   const result = spawn('sh', [
     '-c',
     `${lazyMount}; PATH=${folder}:$PATH ${KMEMFS} run -- ${KMEMFS} exec -- echo started`,

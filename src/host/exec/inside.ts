@@ -4,54 +4,22 @@
  *
  * Arguments: the caller's namespace, the tree's root, then the command.
  */
-import { execFileSync } from 'node:child_process'
-import {
-  mkdtempSync,
-  readlinkSync,
-  realpathSync,
-  rmdirSync,
-  statSync,
-  writeFileSync,
-} from 'node:fs'
+import { mkdtempSync, readlinkSync, realpathSync, rmdirSync, statSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { printable } from '../../text/format.js'
 import { runChild } from '../child.js'
-import { Failure, reasonOf } from '../failure.js'
+import { Failure } from '../failure.js'
 import { mountAt, mountTable } from '../mount-table.js'
-import { type Layer, Layers } from './layers.js'
-
-function call(program: string, ...args: string[]): void {
-  try {
-    execFileSync(program, args, { stdio: ['ignore', 'ignore', 'pipe'] })
-  } catch (error) {
-    throw new Failure(
-      String((error as { stderr?: Buffer }).stderr ?? '')
-        .trim()
-        .split('\n')[0] || `${program}: ${reasonOf(error)}`,
-    )
-  }
-}
-
-/** One `mount -a` makes them all, which is much quicker than a process for each. */
-function bind(layers: readonly Layer[], scratch: string): void {
-  const field = (path: string): string =>
-    path.replace(/[\s\\#]/g, (c) =>
-      c < '\x7f' ? `\\${c.charCodeAt(0).toString(8).padStart(3, '0')}` : c,
-    )
-  const table = join(scratch, 'fstab')
-  writeFileSync(
-    table,
-    layers.map(({ source, target }) => `${field(source)} ${field(target)} none rbind\n`).join(''),
-  )
-  call('mount', '--no-mtab', '--no-canonicalize', '--all', '--fstab', table)
-}
+import { Layers } from './layers.js'
+import { call, mountAll } from './mounts.js'
+import { makeReadOnly } from './read-only.js'
 
 function lay(root: string, scratch: string): void {
+  makeReadOnly(root, scratch)
   const { fillings, covers } = new Layers(root, scratch)
   const expected = covers.map(({ source }) => statSync(source))
-  call('mount', '--no-mtab', '-o', 'remount,bind,ro', '/sys')
-  bind([...fillings, ...covers], scratch)
+  mountAll([...fillings, ...covers], scratch)
 
   const table = mountTable()
   covers.forEach(({ target }, i) => {
@@ -62,7 +30,6 @@ function lay(root: string, scratch: string): void {
       found.ino === expected[i].ino
     if (!isLaid) throw new Failure(`${target} is still the real one`)
   })
-  if (!mountAt('/sys', table)?.isReadOnly) throw new Failure('/sys can still be written')
 }
 
 function enter(outerNamespace: string, root: string): void {
@@ -74,11 +41,11 @@ function enter(outerNamespace: string, root: string): void {
   }
   const scratch = realpathSync(mkdtempSync(join(tmpdir(), 'kmemfs-exec-')))
   try {
-    call('mount', '--no-mtab', '-t', 'tmpfs', '-o', 'size=4m,mode=755', 'kmemfs', scratch)
+    call('mount', ['--no-mtab', '-t', 'tmpfs', '-o', 'size=4m,mode=755', 'kmemfs', scratch])
     try {
       lay(root, scratch)
     } finally {
-      call('umount', '--no-mtab', '--lazy', scratch)
+      call('umount', ['--no-mtab', '--lazy', scratch])
     }
   } finally {
     rmdirSync(scratch)

@@ -6,42 +6,59 @@ import {
   readdirSync,
   readlinkSync,
   realpathSync,
+  renameSync,
+  statSync,
   symlinkSync,
   writeFileSync,
 } from 'node:fs'
 import { basename, delimiter, dirname, join } from 'node:path'
-import { MAX_DEVICES, ZRAM_MAJOR } from '../../mm/zram/zram.js'
 import { mountTable } from '../mount-table.js'
+import { type Layer, overlay } from './mounts.js'
+import { DEVICE_NAMES, deviceLinkOf, HIDDEN, numberLinkOf, numberOf, VIEW } from './zram-view.js'
 
-export interface Layer {
-  readonly source: string
-  readonly target: string
-}
-
-const PROC_FILES =
-  'buddyinfo meminfo pagetypeinfo slabinfo swaps version vmallocinfo vmstat zoneinfo'.split(' ')
-
-const FOLDERS = [
-  '/proc/sys/vm',
-  '/sys/block',
-  '/sys/class/zram-control',
-  '/sys/devices/system/node',
-  '/sys/kernel/debug',
-  '/sys/kernel/slab',
+/** Folders that the tree and the real system share. Whatever else the tree has is laid over whole. */
+const SHARED_FOLDERS = [
+  '/proc',
+  '/proc/sys',
+  '/sys',
+  '/sys/class',
+  '/sys/devices',
+  '/sys/devices/system',
+  '/sys/kernel',
 ]
 
-/** Where the real zram devices really are. `/sys/class/block` links there. */
-const VIRTUAL_BLOCK = '/sys/devices/virtual/block'
+/** All that tells of the real machine's memory or zram. Unless the tree has it, it is made empty. */
+const REAL_MEMORY = [
+  ...'allocinfo buddyinfo diskstats kpagecgroup kpagecount kpageflags meminfo pagetypeinfo partitions pressure slabinfo swaps version vmallocinfo vmstat zoneinfo'
+    .split(' ')
+    .map((name) => `/proc/${name}`),
+  '/sys/bus/memory',
+  '/sys/bus/memory_tiering',
+  '/sys/bus/node',
+  '/sys/devices/system/memory',
+  '/sys/devices/virtual/memory_tiering',
+  '/sys/firmware/memmap',
+  '/sys/kernel/mm',
+  '/sys/kernel/slab',
+  '/sys/kernel/tracing',
+  '/sys/module/zram',
+  '/sys/module/zswap',
+]
 
-/** In the new `/dev`, for what must have a path and is not the user's business. */
-const HIDDEN = '.kmemfs'
+/** Where sysfs shows block devices. */
+const BLOCK_FOLDERS = ['/sys/block', '/sys/class/block', '/sys/devices/virtual/block']
+
+/** Even root must not seem to write to what `exec` has made up. */
+const READ_ONLY = 'rbind,ro'
 
 export class Layers {
-  /** Binds that fill the scratch folder with real things. They must be made first. */
+  /** Binds that fill the scratch folder. They must be made first. */
   readonly fillings: Layer[] = []
   readonly covers: Layer[] = []
   private readonly emptyFile: string
   private readonly emptyFolder: string
+  /** Only a mounted tree has it. */
+  private readonly view: string | undefined
 
   constructor(
     private readonly root: string,
@@ -51,16 +68,14 @@ export class Layers {
     this.emptyFolder = join(scratch, 'empty-folder')
     writeFileSync(this.emptyFile, '', { mode: 0o444 })
     mkdirSync(this.emptyFolder, { mode: 0o555 })
+    this.view = this.inTree(VIEW)
 
     this.hideOtherKernelMounts()
-    // What the simulated kernel lacks is hidden, so that no tool shows the real machine's figures.
-    for (const path of PROC_FILES.map((name) => `/proc/${name}`))
-      this.cover(path, this.inTree(path) ?? this.emptyFile)
-    this.addMissingFolders()
-    for (const path of FOLDERS)
-      this.cover(path, this.inTree(path) ?? this.emptyFolder, this.inTree(path) !== undefined)
-    this.cover(VIRTUAL_BLOCK, join(root, 'sys/block'))
-    this.cover('/sys/dev/block', this.deviceNumberLinks())
+    const paths = this.pathsOfTree().filter((path) => !BLOCK_FOLDERS.includes(path))
+    const added = this.addMissingFolders(paths)
+    for (const path of paths) this.cover(path, join(root, path), added.includes(path))
+    for (const path of REAL_MEMORY) if (!this.inTree(path)) this.hide(path)
+    this.coverBlockFolders()
     this.coverDevices()
   }
 
@@ -68,8 +83,20 @@ export class Layers {
     return existsSync(join(this.root, path)) ? join(this.root, path) : undefined
   }
 
-  private cover(target: string, source: string, isNeeded = false): void {
-    if (isNeeded || existsSync(target)) this.covers.push({ source, target })
+  private pathsOfTree(): string[] {
+    return SHARED_FOLDERS.filter((folder) => this.inTree(folder))
+      .flatMap((folder) => readdirSync(join(this.root, folder)).map((name) => join(folder, name)))
+      .filter((path) => !SHARED_FOLDERS.includes(path))
+  }
+
+  private cover(target: string, source: string, willExist = false): void {
+    const options = source.startsWith(this.scratch) && target !== '/dev' ? READ_ONLY : undefined
+    if (willExist || existsSync(target)) this.covers.push({ source, target, options })
+  }
+
+  private hide(path: string): void {
+    const isFolder = existsSync(path) && statSync(path).isDirectory()
+    this.cover(path, isFolder ? this.emptyFolder : this.emptyFile)
   }
 
   /** A container may have the host's `/proc` or `/sys` at a second path. */
@@ -82,47 +109,61 @@ export class Layers {
       )
       .map(({ point }) => point)
     for (const point of new Set(points)) {
-      if (!points.some((other) => point.startsWith(`${other}/`)))
-        this.cover(point, this.emptyFolder)
+      if (!points.some((other) => point.startsWith(`${other}/`))) this.hide(point)
     }
   }
 
   /** sysfs takes no new folders, so a parent that lacks one is replaced by a copy that has it. */
-  private addMissingFolders(): void {
-    const missing = FOLDERS.filter((path) => this.inTree(path) && !existsSync(path))
+  private addMissingFolders(paths: readonly string[]): string[] {
+    const missing = paths.filter((path) => path.startsWith('/sys/') && !existsSync(path))
     for (const parent of new Set(missing.map(dirname))) {
-      const copy = this.copyOf(parent, () => true)
+      const copy = join(this.scratch, parent.replaceAll('/', '-'))
+      this.copyEntries(parent, readdirSync(parent), copy)
       for (const path of missing.filter((each) => dirname(each) === parent))
         mkdirSync(join(copy, basename(path)))
       this.cover(parent, copy)
     }
+    return missing
   }
 
-  /** A folder with the same entries as `real`, each bound back to the real one. */
-  private copyOf(real: string, isKept: (name: string) => boolean): string {
-    const copy = join(this.scratch, real.replaceAll('/', '-'))
-    mkdirSync(copy)
-    for (const name of readdirSync(real).filter(isKept)) {
-      const [source, target] = [join(real, name), join(copy, name)]
-      const stats = lstatSync(source)
-      if (stats.isSymbolicLink()) symlinkSync(readlinkSync(source), target)
-      else this.fill(source, target, stats.isDirectory())
+  /** Makes a folder with entries of `real`. Each is bound back to the real one, at `shownAt`. */
+  private copyEntries(real: string, names: readonly string[], copy: string, shownAt = copy): void {
+    mkdirSync(copy, { recursive: true })
+    for (const name of names) {
+      const source = join(real, name)
+      if (lstatSync(source).isSymbolicLink()) symlinkSync(readlinkSync(source), join(copy, name))
+      else this.fill(source, name, copy, shownAt)
     }
-    return copy
   }
 
-  private fill(source: string, target: string, isFolder: boolean): void {
-    if (isFolder) mkdirSync(target)
-    else writeFileSync(target, '')
-    this.fillings.push({ source, target })
+  private fill(source: string, name: string, copy: string, shownAt: string): void {
+    if (statSync(source).isDirectory()) mkdirSync(join(copy, name))
+    else writeFileSync(join(copy, name), '')
+    this.fillings.push({ source, target: join(shownAt, name) })
   }
 
-  private deviceNumberLinks(): string {
-    const folder = join(this.scratch, 'numbers')
-    mkdirSync(folder)
-    for (let n = 0; n < MAX_DEVICES; n++)
-      symlinkSync(`../../block/zram${n}`, join(folder, `${ZRAM_MAJOR}:${n}`))
-    return folder
+  private coverBlockFolders(): void {
+    const view = this.view ?? this.stillView()
+    for (const path of BLOCK_FOLDERS) this.cover(path, join(view, 'block'))
+    this.cover('/sys/dev/block', join(view, 'numbers'))
+  }
+
+  /** What a mount would serve as its view, for an exported tree, whose devices cannot change. */
+  private stillView(): string {
+    const view = join(this.scratch, 'view')
+    mkdirSync(join(view, 'numbers'), { recursive: true })
+    mkdirSync(join(view, 'block'))
+    for (const name of readdirSync(join(this.root, 'sys/block'))) {
+      const [device, copy] = [join(this.root, 'sys/block', name), join(view, 'block', name)]
+      this.copyEntries(
+        device,
+        readdirSync(device).filter((file) => file !== 'dev'),
+        copy,
+      )
+      writeFileSync(join(copy, 'dev'), `${numberOf(name)}\n`)
+      symlinkSync(numberLinkOf(name), join(view, 'numbers', numberOf(name)))
+    }
+    return view
   }
 
   /**
@@ -132,13 +173,12 @@ export class Layers {
    * is started, unchanged, without those privileges.
    */
   private coverDevices(): void {
-    const dev = this.copyOf('/dev', (name) => !/^zram\d/.test(name) && name !== HIDDEN)
-    const gate = join(dev, HIDDEN, 'gate')
-    mkdirSync(dirname(gate))
-    mkdirSync(gate, { mode: 0 })
-    this.fill(this.inTree('/dev') ?? this.emptyFolder, join(gate, 'dev'), true)
-    for (let n = 0; n < MAX_DEVICES; n++)
-      symlinkSync(`${HIDDEN}/gate/dev/zram${n}`, join(dev, `zram${n}`))
+    const [copy, dev] = [join(this.scratch, 'dev-copy'), join(this.scratch, 'dev')]
+    const kept = readdirSync('/dev').filter((name) => !/^zram\d/.test(name) && name !== HIDDEN)
+    this.copyEntries('/dev', kept, copy, dev)
+    mkdirSync(join(copy, HIDDEN))
+    mkdirSync(join(copy, HIDDEN, 'gate'), { mode: 0 })
+    this.fill(this.inTree('/dev') ?? this.emptyFolder, `${HIDDEN}/gate/dev`, copy, dev)
 
     const zramctl = findProgram('zramctl')
     if (zramctl !== undefined) {
@@ -146,10 +186,23 @@ export class Layers {
       const without = '-dac_override,-dac_read_search'
       const command = `setpriv --bounding-set=${without} --inh-caps=${without} /dev/${HIDDEN}/zramctl "$@"`
       writeFileSync(starter, `#!/bin/sh\nexec ${command}\n`, { mode: 0o755 })
-      this.fill(zramctl, join(dev, HIDDEN, 'zramctl'), false)
+      this.fill(zramctl, `${HIDDEN}/zramctl`, copy, dev)
       this.cover(zramctl, starter)
     }
+    this.addDeviceLinks(copy, dev)
     this.cover('/dev', dev)
+  }
+
+  /** Puts `copy` and the links at `dev`. Without overlayfs, a mount's future devices get theirs now. */
+  private addDeviceLinks(copy: string, dev: string): void {
+    mkdirSync(dev)
+    if (this.view) {
+      symlinkSync(join(this.view, 'dev'), join(this.scratch, 'dev-links'))
+      if (overlay(this.scratch, [basename(copy), 'dev-links'], dev)) return
+    }
+    const names = this.inTree('/dev') ? DEVICE_NAMES : readdirSync(join(this.root, 'sys/block'))
+    for (const name of names) symlinkSync(deviceLinkOf(name), join(copy, name))
+    renameSync(copy, dev)
   }
 }
 

@@ -70,7 +70,7 @@ export class DirectServer {
       case Opcode.SetAttr: {
         const valid = request.readUInt32LE(In.SetAttrValid)
         if (valid & SetAttr.ModeOrOwner) throw notPermitted()
-        if (valid & SetAttr.Size) operations.files.truncate(path, readWide(request, In.SetAttrSize))
+        if (valid & SetAttr.Size) operations.truncate(path, readWide(request, In.SetAttrSize))
         this.describe(id, 0)
         break
       }
@@ -107,7 +107,7 @@ export class DirectServer {
         break
       case Opcode.Unlink: {
         const child = childPath(path, readName(request, In.Body))
-        operations.files.remove(child)
+        operations.on(child, 'remove')
         this.inodes.unlink(child)
         break
       }
@@ -137,7 +137,7 @@ export class DirectServer {
   private lookUp(path: string): void {
     const attributes = this.operations.attributes(path)
     const id = this.inodes.lookUp(path, attributes.type)
-    const nameSeconds = this.operations.files.isFixed(path) ? FIXED_SECONDS : 0
+    const nameSeconds = this.operations.on(path, 'isFixed') ? FIXED_SECONDS : 0
     this.reply.entry(id, nameSeconds, secondsToTrust(attributes), attributes)
   }
 

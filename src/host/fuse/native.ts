@@ -65,7 +65,6 @@ function statArray({ type, permissions, size }: Attributes): Uint32Array {
 }
 
 function handlersFor(operations: Operations, ready: () => void): Record<string, Handler> {
-  const { files } = operations
   /** Most requests are for the folders on the way to a file, and those have nothing that changes. */
   const folderStats = new Map<number, Uint32Array>()
   /** The type that the kernel last heard of, for each path that can come and go. */
@@ -123,12 +122,12 @@ function handlersFor(operations: Operations, ready: () => void): Record<string, 
     const knownType = knownTypes.get(path)
     knownTypes.delete(path)
     // Else a file that has gone with its store could not be made again.
-    if (knownType !== undefined && files.canCreate(path)) return STALE
+    if (knownType !== undefined && operations.on(path, 'canCreate')) return STALE
     const attributes = operations.attributes(path, handle)
     const { type, permissions } = attributes
     if (knownType !== undefined && knownType !== type) return STALE
     if (knownTypes.size >= MAX_REMEMBERED_PATHS) knownTypes.clear()
-    if (!files.isFixed(path)) knownTypes.set(path, type)
+    if (!operations.on(path, 'isFixed')) knownTypes.set(path, type)
 
     if (type !== fileConstants.S_IFDIR) return [statArray(attributes)]
     if (!folderStats.has(permissions)) folderStats.set(permissions, statArray(attributes))
@@ -164,10 +163,10 @@ function handlersFor(operations: Operations, ready: () => void): Record<string, 
     write: transfer('write'),
     release: doing('release', (_path: string, handle: number) => operations.release(handle)),
     truncate: doing('truncate', (path: string, low: number, high: number) =>
-      files.truncate(path, high * HALF + low),
+      operations.truncate(path, high * HALF + low),
     ),
     unlink: doing('unlink', (path: string) => {
-      files.remove(path)
+      operations.on(path, 'remove')
       knownTypes.delete(path)
     }),
     utimens: doing('utimens', () => {}),

@@ -4,6 +4,7 @@ import { constants } from 'node:os'
 import { KernelError } from '../../mm/errors.js'
 import type { FileSystem } from '../../vfs/file-system.js'
 import type { OpenFile } from '../../vfs/open-file.js'
+import { type Router, routerWithView } from '../exec/zram-view.js'
 
 const MAX_OPEN_FILES = 4096
 
@@ -31,6 +32,8 @@ export interface OperationEvents {
   refusedOpen(path: string, error: KernelError): void
 }
 
+type PathCall = 'stat' | 'entry' | 'entries' | 'create' | 'remove' | 'isFixed' | 'canCreate'
+
 export function childPath(folder: string, name: string): string {
   return folder === '/' ? `/${name}` : `${folder}/${name}`
 }
@@ -38,11 +41,14 @@ export function childPath(folder: string, name: string): string {
 export class Operations {
   private readonly openFiles = new Map<number, OpenFile>()
   private lastHandle = 0
+  private readonly route: Router
 
   constructor(
-    readonly files: FileSystem,
+    files: FileSystem,
     private readonly events: OperationEvents,
-  ) {}
+  ) {
+    this.route = routerWithView(files)
+  }
 
   /** The negated errno with which to answer. No request can end the daemon. */
   errnoOf(error: unknown, operation: string): number {
@@ -53,7 +59,7 @@ export class Operations {
 
   /** With a handle, the length is that of the snapshot that its reader has. */
   attributes(path: string, handle = 0): Attributes {
-    const { kind, mode, size } = this.files.stat(path)
+    const { kind, mode, size } = this.on(path, 'stat')
     return {
       type: FILE_TYPES[kind],
       permissions: mode,
@@ -67,12 +73,12 @@ export class Operations {
       ['.', S_IFDIR],
       ['..', S_IFDIR],
     ]
-    for (const [name, { kind }] of this.files.entries(path)) entries.push([name, FILE_TYPES[kind]])
+    for (const [name, { kind }] of this.on(path, 'entries')) entries.push([name, FILE_TYPES[kind]])
     return entries
   }
 
   readLink(path: string): string | undefined {
-    const node = this.files.entry(path)
+    const node = this.on(path, 'entry')
     return node.kind === 'link' ? node.target : undefined
   }
 
@@ -80,12 +86,13 @@ export class Operations {
   open(path: string, flags: number): number {
     this.assertCanOpen(path)
     const access = flags & ACCESS_MODE
-    const file = this.files.open(path, {
+    const [files, inner] = this.route(path)
+    const file = files.open(inner, {
       read: access !== O_WRONLY,
       write: access !== O_RDONLY,
       append: (flags & O_APPEND) !== 0,
     })
-    if (flags & O_TRUNC && access !== O_RDONLY) this.files.truncate(path, 0)
+    if (flags & O_TRUNC && access !== O_RDONLY) files.truncate(inner, 0)
     do this.lastHandle = (this.lastHandle % 0x7fffffff) + 1
     while (this.openFiles.has(this.lastHandle))
     this.openFiles.set(this.lastHandle, file)
@@ -94,8 +101,19 @@ export class Operations {
 
   create(path: string): number {
     this.assertCanOpen(path)
-    this.files.create(path)
+    this.on(path, 'create')
     return this.open(path, O_RDWR)
+  }
+
+  truncate(path: string, size: number): void {
+    const [files, inner] = this.route(path)
+    files.truncate(inner, size)
+  }
+
+  /** Makes one of the calls that take only a path, on the file system that serves it. */
+  on<C extends PathCall>(path: string, call: C): ReturnType<FileSystem[C]> {
+    const [files, inner] = this.route(path)
+    return files[call](inner) as ReturnType<FileSystem[C]>
   }
 
   file(handle: number): OpenFile {
