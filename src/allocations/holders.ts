@@ -1,12 +1,11 @@
 /** How each kind of item is freed and shown. A holder is made once for each cache, pool and so on. */
 import type { Machine } from '../mm/machine.js'
 import { Owner } from '../mm/memory/owner.js'
-import { Registry } from '../mm/support/registry.js'
-import { PAGE_SIZE } from '../mm/memory/units.js'
 import type { Guest } from '../mm/osv/guest.js'
 import { GRAIN_BYTES } from '../mm/osv/pools.js'
 import type { KmemCache } from '../mm/slab/cache.js'
 import type { GeneralCaches } from '../mm/slab/kmalloc.js'
+import { Registry } from '../mm/support/registry.js'
 import type { Vstore, VstoreHandle } from '../mm/vstore/store.js'
 import type { ZsPool } from '../mm/zsmalloc/pool.js'
 import type { Holder } from './group.js'
@@ -22,7 +21,7 @@ export class Holders {
   private readonly made = new WeakMap<object, Holder>()
 
   constructor(private readonly machine: Machine) {
-    const { pages, memory, vmalloc, processes, pageCache } = machine
+    const { pages, memory, geometry, vmalloc, processes, pageCache } = machine
     this.pages = {
       free: (pfn) => pages.free(pfn),
       describe: (pfn, order) =>
@@ -39,18 +38,18 @@ export class Holders {
       isVolatile: true,
       free: (pid) => processes.end(processes.all.get(pid)),
       describe(pid) {
-        const { ptes, residentPages, swappedPages, tablePages, request } = processes.all.get(pid)
+        const { residentPages, swappedPages, tablePages, spec } = processes.all.get(pid)
         const counts = `resident_pages=${residentPages} swapped_pages=${swappedPages} page_tables=${tablePages}`
-        return `pid=${pid} size=${ptes.length * PAGE_SIZE} ${counts} data=${request.data}`
+        return `pid=${pid} size=${spec.pages * geometry.pageSize} ${counts} data=${spec.data}`
       },
     }
     this.files = {
       isVolatile: true,
       free: (id) => pageCache.remove(pageCache.files.get(id)),
       describe(id) {
-        const { pfns, residentPages, mappers, owner } = pageCache.files.get(id)
-        const kind = owner === Owner.Buffers ? 'buffers' : 'file'
-        return `inode=${id} size=${pfns.length * PAGE_SIZE} resident_pages=${residentPages} mappers=${mappers} kind=${kind}`
+        const { spec, residentPages, mappers } = pageCache.files.get(id)
+        const kind = spec.owner === Owner.Buffers ? 'buffers' : 'file'
+        return `inode=${id} size=${spec.pages * geometry.pageSize} resident_pages=${residentPages} mappers=${mappers} kind=${kind}`
       },
     }
     this.vstoreObjects = {

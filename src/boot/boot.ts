@@ -1,15 +1,15 @@
 /** From a blueprint to a running system. */
+import { restoreLikeness } from '../capture/restore.js'
 import { KernelError } from '../mm/errors.js'
 import { pcHardware } from '../mm/hardware.js'
 import { DEFAULT_KERNEL, KERNELS } from '../mm/kernels/kernels.js'
 import { Machine } from '../mm/machine.js'
 import type { Compressors } from '../mm/zram/compressor.js'
-import { restoreLikeness } from '../capture/restore.js'
+import { quoted, suggestion } from '../text/format.js'
+import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, type Shape } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import { System } from '../tree/system.js'
-import { quoted, suggestion } from '../text/format.js'
 import type { Blueprint } from './blueprint.js'
-import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, type Shape } from '../text/shape.js'
 
 const SYSCTL_DIRECTORY = '/proc/sys/vm/'
 
@@ -22,7 +22,7 @@ export function pcBlueprint(shape: Shape): Blueprint {
   } = shape
   return {
     kernel,
-    hardware: pcHardware(KERNELS[kernel].architecture, memoryBytes, cpus, nodes),
+    hardware: pcHardware(KERNELS[kernel], memoryBytes, cpus, nodes),
     sysctl: {},
   }
 }

@@ -1,21 +1,21 @@
 /** A journal's first line, which holds the blueprint. The lines after it are those of a scenario. */
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
 import * as v from 'valibot'
+import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from '../capture/likeness.js'
+import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
 import { MAX_CPUS, MAX_NODES } from '../mm/hardware.js'
 import { PFN_LIMIT } from '../mm/kernels/architectures.js'
 import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
 import { KERNELS } from '../mm/kernels/kernels.js'
-import { MIB, ORDERS, TOP_ORDER } from '../mm/memory/units.js'
-import { MIGRATE_TYPES } from '../mm/page/gfp.js'
+import { MIB } from '../mm/memory/units.js'
 import { ZONES_PER_NODE } from '../mm/page/zone.js'
 import { MAX_CACHES } from '../mm/slab/slab-allocator.js'
-import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
-import { invalid } from '../text/values.js'
 import { quoted } from '../text/format.js'
+import type { MachineLine } from '../text/shape.js'
+import { invalid } from '../text/values.js'
 import type { Blueprint } from './blueprint.js'
 import { integer, parseJson, pfnRange } from './json.js'
 import { problemWith } from './machine-file.js'
-import type { MachineLine } from '../text/shape.js'
 
 /**
  * The format that is written. A format fixes what a line can say and what it does, and a journal that
@@ -127,7 +127,7 @@ export function blueprintOfJournal(
   const { hardware, likeness, kernel } = blueprint
   const isPaired = likeness === undefined || likeness.zones.length === hardware.zones.length
   const problem = isPaired
-    ? problemWith(KERNELS[kernel].architecture, hardware.zones, false)
+    ? problemWith(KERNELS[kernel], hardware.zones, false)
     : 'its zones do not pair up'
   if (problem !== undefined) throw invalid(`${name}'s blueprint: ${problem}`)
   return blueprint

@@ -1,16 +1,15 @@
 /** Machine files: a kernel, its CPUs and its zones, given outright in JSON. */
 import * as v from 'valibot'
 import { MAX_CPUS, MAX_NODES, spanOf, zoneWindow } from '../mm/hardware.js'
-import type { Architecture } from '../mm/kernels/architectures.js'
-import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
+import { type Kernel, KERNEL_NAMES } from '../mm/kernels/kernel.js'
 import { DEFAULT_KERNEL, KERNELS } from '../mm/kernels/kernels.js'
-import { clipRanges, PAGE_SIZE, pagesIn, type PfnRange, sum } from '../mm/memory/units.js'
+import { clipRanges, pagesIn, type PfnRange, sum } from '../mm/memory/units.js'
 import type { ZoneLayout } from '../mm/page/zone.js'
-import { invalid } from '../text/values.js'
 import { humanSize, quoted } from '../text/format.js'
+import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
+import { invalid } from '../text/values.js'
 import type { Blueprint } from './blueprint.js'
 import { integer, lowerCaseKeys, MAX_RANGES, parseJson, pfnRange } from './json.js'
-import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
 
 const ranges = v.pipe(
   v.array(pfnRange, 'it must be a list of [first, end]'),
@@ -82,7 +81,7 @@ export function parseMachineFile(
     .filter((zone) => zone.present.length + zone.managed.length > 0)
     .sort((a, b) => a.span[0] - b.span[0])
 
-  const problem = problemWith(architecture, zones)
+  const problem = problemWith(KERNELS[kernel], zones)
   if (problem !== undefined) throw refuse(problem)
   const nodes = Math.max(...zones.map((zone) => zone.node)) + 1
   if ((file.nodes ?? nodes) !== nodes)
@@ -95,27 +94,30 @@ export function parseMachineFile(
   const cpus = given.cpus ?? file.cpus ?? fallback.cpus ?? DEFAULT_CPUS
   return {
     kernel,
-    hardware: { cpus, zones: withSpans(architecture, zones), memMapPages: 0 },
+    hardware: { cpus, zones: withSpans(KERNELS[kernel], zones), memMapPages: 0 },
     sysctl: Object.fromEntries(sysctl),
   }
 }
 
 /** What makes `zones`, which are in address order, no machine. */
 export function problemWith(
-  architecture: Architecture,
+  kernel: Kernel,
   zones: readonly ZoneLayout[],
   hasPcLimits = true,
 ): string | undefined {
   if (sum(zones, (zone) => pagesIn(zone.managed)) === 0)
     return 'no zone has managed pages; give one a range'
-  const { maxMemoryBytes } = architecture
-  if (hasPcLimits && sum(zones, (zone) => pagesIn(zone.present)) * PAGE_SIZE > maxMemoryBytes) {
+  const { maxMemoryBytes } = kernel.architecture
+  if (
+    hasPcLimits &&
+    sum(zones, (zone) => pagesIn(zone.present)) * kernel.geometry.pageSize > maxMemoryBytes
+  ) {
     return `such a machine has at most ${humanSize(maxMemoryBytes)} of memory`
   }
   for (const [i, { node, index, name, span, present, managed }] of zones.entries()) {
     const zone = `zone ${name} of node ${node}`
     const before = zones.slice(0, i)
-    const limit = zoneWindow(architecture, index)[1]
+    const limit = zoneWindow(kernel, index)[1]
     if (!isWithin(managed, present)) return `${zone} manages pages that are not present`
     if (!isWithin(present, [span])) return `${zone} has pages outside its span`
     if (hasPcLimits && span[1] > limit) return `${zone} must end by pfn ${limit}`
@@ -153,11 +155,11 @@ function joined(given: readonly PfnRange[], overlap: () => Error): PfnRange[] {
 }
 
 /** Widens each span over the holes that the kernel would count in it, short of the next zone. */
-function withSpans(architecture: Architecture, zones: readonly ZoneLayout[]): ZoneLayout[] {
+function withSpans(kernel: Kernel, zones: readonly ZoneLayout[]): ZoneLayout[] {
   let floor = 0
   return zones.map((zone, i) => {
     const node = zones.filter((other) => other.node === zone.node).map((other) => other.span)
-    const [first, end] = spanOf(architecture, zone.index, node) ?? zone.span
+    const [first, end] = spanOf(kernel, zone.index, node) ?? zone.span
     const span: PfnRange = [
       Math.max(floor, Math.min(first, zone.span[0])),
       Math.min(zones[i + 1]?.span[0] ?? Infinity, Math.max(end, zone.span[1])),

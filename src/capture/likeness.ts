@@ -3,6 +3,14 @@ import type { Hardware } from '../mm/hardware.js'
 import type { KernelName } from '../mm/kernels/kernel.js'
 import type { Geometry } from '../mm/slab/cache.js'
 
+/** The pages, orders and migrate types that a likeness counts in. */
+export const PAGE_SIZE = 4096
+export const KIB_PER_PAGE = 4
+export const TOP_ORDER = 10
+export const ORDERS = TOP_ORDER + 1
+export const BLOCK_PAGES = 1 << TOP_ORDER
+export const MIGRATE_TYPES = 4
+
 export interface CapturedMachine {
   readonly kernel: KernelName
   readonly hardware: Hardware

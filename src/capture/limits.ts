@@ -1,9 +1,15 @@
 /** How large a captured state kmemfs rebuilds. */
 import { KernelError } from '../mm/errors.js'
 import { x86_64 } from '../mm/kernels/architectures.js'
-import { MAX_SPLIT_BLOCKS } from '../mm/memory/mem-map.js'
-import { BLOCK_PAGES, PAGE_SIZE, sum, TOP_ORDER } from '../mm/memory/units.js'
-import type { CacheLikeness, ZoneLikeness } from './likeness.js'
+import { MAX_DESCRIBED_PAGES } from '../mm/memory/mem-map.js'
+import { sum } from '../mm/memory/units.js'
+import {
+  BLOCK_PAGES,
+  type CacheLikeness,
+  PAGE_SIZE,
+  TOP_ORDER,
+  type ZoneLikeness,
+} from './likeness.js'
 import { pageBlocksOf, slabPagesOf } from './sizing.js'
 
 /** The page cache and anonymous memory are rebuilt page by page up to this: 64 GiB. */
@@ -22,7 +28,7 @@ export function assertWithinLimits(
   const limits: [boolean, string][] = [
     [presentPages * PAGE_SIZE > x86_64.maxMemoryBytes, '4 TiB of memory'],
     [
-      splitBlocks + slabPagesOf({ caches }) / BLOCK_PAGES > MAX_SPLIT_BLOCKS,
+      splitBlocks + slabPagesOf({ caches }) / BLOCK_PAGES > MAX_DESCRIBED_PAGES / BLOCK_PAGES,
       '128 GiB of slabs and split page blocks',
     ],
     [objects > MAX_REBUILT_OBJECTS, `${MAX_REBUILT_OBJECTS} slab objects`],

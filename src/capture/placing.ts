@@ -3,12 +3,12 @@
  * pattern of free blocks. Holes and reserved pages are the lowest pages that are not free.
  */
 import { zoneWindow } from '../mm/hardware.js'
-import { PFN_LIMIT, x86_64 } from '../mm/kernels/architectures.js'
-import { alignUp, BLOCK_PAGES, type Pfn, type PfnRange, sum } from '../mm/memory/units.js'
+import { PFN_LIMIT } from '../mm/kernels/architectures.js'
+import { linux61 } from '../mm/kernels/linux-6.1.js'
+import { alignUp, type Pfn, type PfnRange, sum } from '../mm/memory/units.js'
 import { layOut, pageBlocksFor } from '../mm/page/free-pattern.js'
-import { blockStart } from '../mm/page/page-blocks.js'
 import { ZoneIndex, type ZoneLayout } from '../mm/page/zone.js'
-import type { ZoneLikeness } from './likeness.js'
+import { BLOCK_PAGES, type ZoneLikeness } from './likeness.js'
 import { pageBlocksOf, type SizedZone } from './sizing.js'
 
 export interface PlacedZone extends ZoneLayout {
@@ -67,13 +67,13 @@ export function placeZones(zones: readonly SizedZone[]): PlacedZone[] {
     PFN_LIMIT - sum(zones, (zone) => alignUp(zone.presentPages, BLOCK_PAGES) + BLOCK_PAGES)
   const hasDma32 = zones.some((zone) => zone.index === ZoneIndex.Dma32)
   const startOf = ({ captured, index }: SizedZone): Pfn => {
-    const usual = hasDma32 ? zoneWindow(x86_64, Math.min(index, ZoneIndex.Normal))[0] : 0
+    const usual = hasDma32 ? zoneWindow(linux61, Math.min(index, ZoneIndex.Normal))[0] : 0
     const start = Math.floor(captured.figures.start_pfn ?? usual)
     return start >= 0 && start <= room ? start : 0
   }
   let floor = 0
   const placed = zones.map((zone) => {
-    const start = Math.max(floor, blockStart(startOf(zone)))
+    const start = Math.max(floor, linux61.geometry.blockStart(startOf(zone)))
     const end =
       start +
       Math.max(alignUp(zone.presentPages, BLOCK_PAGES), pageBlocksOf(zone.freeBlocks) * BLOCK_PAGES)

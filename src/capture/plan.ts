@@ -2,25 +2,24 @@
 import { MAX_CPUS } from '../mm/hardware.js'
 import type { KernelName } from '../mm/kernels/kernel.js'
 import { KERNELS } from '../mm/kernels/kernels.js'
+import { linux61 } from '../mm/kernels/linux-6.1.js'
+import { alignUp, arrayOf, sum } from '../mm/memory/units.js'
+import { ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
+import { humanSize } from '../text/format.js'
+import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
+import { formatsOf } from '../tree/formats.js'
+import { INT_MAX, takesValue } from '../tree/proc/sysctl.js'
+import type { Capture } from './capture.js'
 import {
-  alignUp,
-  arrayOf,
   BLOCK_PAGES,
-  largestOrderAt,
+  type CapturedMachine,
+  type Likeness,
   ORDERS,
   PAGE_SIZE,
-  sum,
-} from '../mm/memory/units.js'
-import { ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
-import type { CapturedMachine, Likeness, ZoneLikeness } from './likeness.js'
-import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
-import { FORMATS } from '../tree/formats.js'
-import { INT_MAX, takesValue } from '../tree/proc/sysctl.js'
-import { humanSize, kib } from '../text/format.js'
-import type { Capture } from './capture.js'
+  type ZoneLikeness,
+} from './likeness.js'
 import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
-import { placeZones, type PlacedZone, usedManagedRanges } from './placing.js'
-
+import { type PlacedZone, placeZones, usedManagedRanges } from './placing.js'
 import {
   freePagesIn,
   indexOfZone,
@@ -37,7 +36,7 @@ export function planLikeness(capture: Capture, shape: Shape): CapturedMachine {
   if (shape.kernel === undefined)
     notes.unshift(`the nearest kernel is ${kernel}, as ${reason}; --kernel picks another`)
 
-  const zones = sizeZones(capture, KERNELS[kernel].architecture, shape.memoryBytes)
+  const zones = sizeZones(capture, KERNELS[kernel], shape.memoryBytes)
   assertWithinLimits(
     sum(zones, (zone) => zone.presentPages),
     zones,
@@ -84,8 +83,9 @@ function makeRoomForSlabs(capture: Capture, zones: readonly SizedZone[]): void {
       freeBlocks: zones[i].freeBlocks,
       patternPfn: placed.patternPfn,
     })) {
-      for (let pfn = first; pfn < end; pfn += 1 << largestOrderAt(pfn, end))
-        surplus[largestOrderAt(pfn, end)] += 1 << largestOrderAt(pfn, end)
+      for (let pfn = first; pfn < end; pfn += 1 << linux61.geometry.largestOrderAt(pfn, end))
+        surplus[linux61.geometry.largestOrderAt(pfn, end)] +=
+          1 << linux61.geometry.largestOrderAt(pfn, end)
     }
   })
   for (const { order, totalSlabs } of capture.caches) surplus[order] -= totalSlabs * 2 ** order
@@ -149,7 +149,7 @@ function userPages(
   const part = Math.min(1, Math.min(used, MAX_REBUILT_PAGES) / wanted)
   if (memtotal !== undefined && Math.abs(memtotal - managed) > managed / 50) {
     capture.notes.push(
-      `MemTotal is ${kib(memtotal)} kB, but the zones have ${kib(managed)} kB; the zones were used`,
+      `MemTotal is ${linux61.geometry.kib(memtotal)} kB, but the zones have ${linux61.geometry.kib(managed)} kB; the zones were used`,
     )
   }
   if (part < 1)
@@ -181,12 +181,16 @@ function knobsOf(
     .map((zone) => zone.captured.figures)
   if (lowZones.length > 0 && lowZones.every(({ min }) => min !== undefined)) {
     sysctl.min_free_kbytes = String(
-      Math.min(INT_MAX, kib(sum(lowZones, ({ min = 0, boost = 0 }) => Math.max(0, min - boost)))),
+      Math.min(
+        INT_MAX,
+        linux61.geometry.kib(sum(lowZones, ({ min = 0, boost = 0 }) => Math.max(0, min - boost))),
+      ),
     )
   }
   for (const [name, { place, values }] of knobs) {
     if (name === 'lowmem_reserve_ratio') sysctl[name] = values.join(' ')
-    else if (takesValue(FORMATS[kernel].sysctl, name, values[0])) sysctl[name] = String(values[0])
+    else if (takesValue(formatsOf(KERNELS[kernel]).sysctl, name, values[0]))
+      sysctl[name] = String(values[0])
     else notes.push(`${place}: ${kernel} does not take this ${name}, so it was left out`)
   }
   return sysctl

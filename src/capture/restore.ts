@@ -2,31 +2,29 @@
  * Builds a likeness as real allocator state. First only the pages that are to be in use go on the
  * free lists, and their owners take them all. Then the free blocks are released around them.
  */
+import { MAX_LIVE_ITEMS } from '../allocations/groups.js'
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { Owner } from '../mm/memory/owner.js'
-import {
-  BLOCK_PAGES,
-  clamp,
-  NONE,
-  PAGE_SIZE,
-  type Pfn,
-  type PfnRange,
-  sum,
-  TOP_ORDER,
-} from '../mm/memory/units.js'
-import { Gfp, MigrateType } from '../mm/page/gfp.js'
+import { LruList, MigrateType } from '../mm/memory/page-lists.js'
+import { clamp, NONE, type Pfn, type PfnRange, sum } from '../mm/memory/units.js'
+import { Gfp } from '../mm/page/gfp.js'
 import { ungrouped } from '../mm/page/migrate-fallback.js'
-import { blockStart } from '../mm/page/page-blocks.js'
 import { type Zone, ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
 import { CacheFlag } from '../mm/slab/cache.js'
 import { SlabCache } from '../mm/slab/slab-cache.js'
-import type { CacheLikeness, Likeness, ZoneLikeness } from './likeness.js'
-import { MAX_LIVE_ITEMS } from '../allocations/groups.js'
+import type { Mapping } from '../mm/users/mapping.js'
 import { MAX_NAME_LENGTH } from '../text/values.js'
 import type { System } from '../tree/system.js'
-import { layOutTypes, usedManagedRanges } from './placing.js'
+import {
+  BLOCK_PAGES,
+  type CacheLikeness,
+  type Likeness,
+  PAGE_SIZE,
+  type ZoneLikeness,
+} from './likeness.js'
 import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
+import { layOutTypes, usedManagedRanges } from './placing.js'
 import { freePagesIn, pageBlocksOf } from './sizing.js'
 
 /** slabinfo does not say which caches can be reclaimed. These are the usual ones. */
@@ -66,7 +64,11 @@ function assertSound(zones: readonly Zone[], likeness: Likeness): void {
   const liesInSpan = ({ patternPfn, freeBlocks }: ZoneLikeness, i: number): boolean => {
     const [first, end] = zones[i].layout.span
     const patternEnd = patternPfn + pageBlocksOf(freeBlocks) * BLOCK_PAGES
-    return patternPfn % BLOCK_PAGES === 0 && patternPfn >= blockStart(first) && patternEnd <= end
+    return (
+      patternPfn % BLOCK_PAGES === 0 &&
+      patternPfn >= zones[i].geometry.blockStart(first) &&
+      patternEnd <= end
+    )
   }
   const fitsItsSlabs = (cache: CacheLikeness): boolean =>
     cache.strideBytes * cache.objectsPerSlab <= PAGE_SIZE << cache.order &&
@@ -91,7 +93,7 @@ class Stock {
   /** Returns a function that takes blocks from the highest zones allowed, from the nodes in turn. */
   taker(owner: Owner, order: number, gfp: number): () => Pfn {
     const { pages, memory } = this.machine
-    const type = memory.grouping.typeFor(gfp)
+    const type = memory.fallback.typeFor(gfp)
     const rank = ({ index }: Zone): number => {
       if (gfp & Gfp.Dma) return index
       return index === ZoneIndex.Top && !(gfp & Gfp.HighMem) ? 1 : -index
@@ -102,13 +104,15 @@ class Stock {
       while (left.length > 0) {
         if (turn >= left.length || rank(left[turn]) !== rank(left[0])) turn = 0
         const zone = left[turn]
-        const pfn = memory.grouping.take(zone, order, type, 0, true)
+        memory.fallback.startBatch()
+        const pfn = memory.fallback.take(zone, order, type, 0)
         if (pfn === NONE) {
           left.splice(turn, 1)
           continue
         }
         turn++
         pages.assign(zone, pfn, order, owner)
+        zone.pagesEverAllocated += 1 << order
         return pfn
       }
       throw misfit()
@@ -173,29 +177,47 @@ function restoreUserPages(
   stock: Stock,
   likeness: Likeness,
 ): void {
-  const { pageCache, processes } = machine
-  const takePages = (owner: Owner, length: number, gfp: number): Pfn[] =>
-    Array.from({ length }, stock.taker(owner, 0, gfp | Gfp.Movable))
+  const { pageCache, processes, userPages, memory } = machine
+  const fill = (mapping: Mapping, owner: Owner, gfp: number, list: LruList): number => {
+    const pfns = Array.from(
+      { length: mapping.table.length },
+      stock.taker(owner, 0, gfp | Gfp.Movable),
+    )
+    pfns.forEach((pfn, index) => {
+      memory.memMap.setPrivate(pfn, NONE)
+      userPages.restore(mapping, index, pfn, list)
+    })
+    return mapping.id
+  }
   const { bufferPages, filePages, anonPages } = likeness
-  machine.memory.memMap.assertRoomFor(bufferPages + filePages + anonPages)
+  const spec = { data: 'mixed', seed: 1, gfp: 0 } as const
+  memory.memMap.assertRoomFor(bufferPages + filePages + anonPages)
   const kinds = [
     ['captured-buffers', Owner.Buffers, bufferPages, 0],
     ['captured-files', Owner.PageCache, filePages, Gfp.HighMem],
   ] as const
   for (const [name, owner, pages, gfp] of kinds) {
-    groups.extend(name, 'page_cache', (group) => {
-      if (pages > 0)
-        group.add(holders.files, pageCache.restore(name, owner, takePages(owner, pages, gfp)).id, 0)
-    })
+    if (pages === 0) continue
+    const id = fill(
+      pageCache.add({ ...spec, name, owner, pages }),
+      owner,
+      gfp,
+      LruList.InactiveFile,
+    )
+    groups.extend(name, 'page_cache', (group) => group.add(holders.files, id, 0))
   }
-  groups.extend('captured-anon', 'process', (group) => {
-    if (anonPages > 0)
-      group.add(
-        holders.processes,
-        processes.restore(group.name, takePages(Owner.Anonymous, anonPages, Gfp.HighMem)).pid,
-        0,
-      )
+  if (anonPages === 0) return
+  const name = 'captured-anon'
+  const process = processes.add({
+    ...spec,
+    name,
+    pages: anonPages,
+    files: [],
+    copiedPages: 0,
+    wantsHugePages: false,
   })
+  const pid = fill(process, Owner.Anonymous, Gfp.HighMem, LruList.InactiveAnon)
+  groups.extend(name, 'process', (group) => group.add(holders.processes, pid, 0))
 }
 
 /** Whatever is left of the pages in use. */
@@ -209,6 +231,7 @@ function restoreOtherPages(
       if (zone.memMap.owner(pfn) !== Owner.Buddy) return
       const order = zone.memMap.order(pfn)
       machine.pages.assign(zone, zone.buddy.takeFrom(pfn, order), order, Owner.Raw)
+      zone.pagesEverAllocated += 1 << order
       group.add(holders.pages, pfn, order)
     }, used),
   )
@@ -216,9 +239,9 @@ function restoreOtherPages(
 
 function restoreFreeLists({ memory }: Machine, zone: Zone, likeness: ZoneLikeness): void {
   layOutTypes(likeness.freeBlocks, likeness.patternPfn, (pfn, order, isFree, captured) => {
-    const type = memory.grouping === ungrouped ? MigrateType.Unmovable : captured
+    const type = memory.fallback === ungrouped ? MigrateType.Unmovable : captured
     if (!isFree) return
-    if (order < TOP_ORDER) zone.memMap.expand(pfn)
+    if (order < zone.geometry.sectionOrder) zone.memMap.expand(pfn)
     zone.blocks.setType(pfn, type)
     zone.buddy.release(pfn, order, type, true)
   })

@@ -1,24 +1,22 @@
 /** Settles each zone's size and free blocks from files that may be missing, and may disagree. */
 import { pcHardware } from '../mm/hardware.js'
-import type { Architecture } from '../mm/kernels/architectures.js'
-import {
-  arrayOf,
-  BLOCK_PAGES,
-  divide,
-  ORDERS,
-  PAGE_SIZE,
-  pagesIn,
-  sum,
-  TOP_ORDER,
-} from '../mm/memory/units.js'
+import type { Kernel } from '../mm/kernels/kernel.js'
+import { MigrateType } from '../mm/memory/page-lists.js'
+import { arrayOf, divide, pagesIn, sum } from '../mm/memory/units.js'
 import { pageBlocksFor } from '../mm/page/free-pattern.js'
-import { MIGRATE_TYPES, MigrateType } from '../mm/page/gfp.js'
 import { ZoneIndex } from '../mm/page/zone.js'
-import type { Likeness } from './likeness.js'
+import { humanSize } from '../text/format.js'
 import { DEFAULT_MEMORY_BYTES } from '../text/shape.js'
 import { invalid } from '../text/values.js'
-import { humanSize } from '../text/format.js'
 import type { Capture } from './capture.js'
+import {
+  BLOCK_PAGES,
+  type Likeness,
+  MIGRATE_TYPES,
+  ORDERS,
+  PAGE_SIZE,
+  TOP_ORDER,
+} from './likeness.js'
 import { type CapturedZone, ZONE_NAMES } from './zones.js'
 
 export interface SizedZone {
@@ -58,14 +56,14 @@ export function slabPagesOf({ caches }: Pick<Likeness, 'caches'>): number {
 /** Returns the zones that have memory, in order of node and then of index. */
 export function sizeZones(
   capture: Capture,
-  architecture: Architecture,
+  kernel: Kernel,
   memoryBytes: number | undefined,
 ): SizedZone[] {
   const hasMemory = ({ name, figures, freeBlocks, typedBlocks }: CapturedZone): boolean =>
     name !== 'Device' &&
     (sizeOf(figures) ? true : freeBlocks !== undefined || typedBlocks !== undefined)
   let zones = capture.zones.filter(hasMemory)
-  if (zones.length === 0) zones = inventZones(capture, architecture, memoryBytes)
+  if (zones.length === 0) zones = inventZones(capture, kernel, memoryBytes)
   zones.sort((a, b) => a.node - b.node || indexOfZone(a.name) - indexOfZone(b.name))
   const clash = zones.find(
     (zone, i) =>
@@ -101,7 +99,7 @@ function sizeOf(figures: CapturedZone['figures']): number {
 /** With no file about zones, the machine is a PC of meminfo's size, evenly used. */
 function inventZones(
   capture: Capture,
-  architecture: Architecture,
+  kernel: Kernel,
   memoryBytes: number | undefined,
 ): CapturedZone[] {
   const { memtotal, memfree, hightotal, highfree } = capture.meminfo
@@ -112,7 +110,7 @@ function inventZones(
   const free = Math.min(total, memfree ?? Math.max(0, total - slabPagesOf(capture)))
   const [highTotal, highFree] = [Math.min(hightotal ?? 0, total), Math.min(highfree ?? 0, free)]
   const lowBytes = Math.max(total - highTotal, BLOCK_PAGES) * PAGE_SIZE
-  const zones = pcHardware(architecture, lowBytes, 1, 1).zones.map(({ name, present }) => {
+  const zones = pcHardware(kernel, lowBytes, 1, 1).zones.map(({ name, present }) => {
     const pages = pagesIn(present)
     const share = Math.min(1, (free - highFree) / (lowBytes / PAGE_SIZE))
     return {

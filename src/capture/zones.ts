@@ -1,8 +1,9 @@
 /** What `zoneinfo`, `buddyinfo` and `pagetypeinfo` say about zones. */
 import { MAX_NODES } from '../mm/hardware.js'
-import { arrayOf, ORDERS, TOP_ORDER } from '../mm/memory/units.js'
-import { MIGRATE_TYPES, MigrateType } from '../mm/page/gfp.js'
+import { MigrateType } from '../mm/memory/page-lists.js'
+import { arrayOf } from '../mm/memory/units.js'
 import { MIGRATE_TYPE_NAMES } from '../tree/proc/free-lists.js'
+import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from './likeness.js'
 import { assertFound, type Line, linesOf, numbersIn, type Source, unusable } from './source.js'
 
 export const ZONE_NAMES = ['DMA', 'DMA32', 'Normal', 'HighMem', 'Movable', 'Device']

@@ -1,11 +1,11 @@
 /** The calls of the page allocator, the slab allocator and vmalloc. */
-import { CACHE_FLAGS } from '../tree/control/slab.js'
-import { outOfMemory } from '../tree/control/allocate.js'
-import { invalid, parseFlags, parseName } from '../text/values.js'
 import { Owner } from '../mm/memory/owner.js'
-import { forEachPiece, isPowerOfTwo, PAGE_SIZE, type Pfn, TOP_ORDER } from '../mm/memory/units.js'
+import { forEachPiece, isPowerOfTwo, type Pfn } from '../mm/memory/units.js'
 import { Gfp } from '../mm/page/gfp.js'
 import type { KmemCache } from '../mm/slab/cache.js'
+import { invalid, parseFlags, parseName } from '../text/values.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import { CACHE_FLAGS } from '../tree/control/slab.js'
 import { got, Handles, whole } from './session.js'
 import { TreeCalls } from './tree-calls.js'
 import type {
@@ -153,12 +153,12 @@ export class KernelCalls extends TreeCalls {
   }
 
   #pages(order: number, options: CallOptions, extraFlags: number): Pages {
-    const { pages } = this.session.machine
+    const { pages, geometry } = this.session.machine
     return this.session.allocate(options, (gfp) => {
       const pfn = got(
-        pages.allocate(gfp | extraFlags, whole(order, 'order', 0, TOP_ORDER), Owner.Raw),
+        pages.allocate(gfp | extraFlags, whole(order, 'order', 0, geometry.topOrder), Owner.Raw),
       )
-      const handle: Pages = { kind: 'pages', pfn, order, size: PAGE_SIZE << order }
+      const handle: Pages = { kind: 'pages', pfn, order, size: geometry.bytesOfOrder(order) }
       this.#memory.issue(handle, {
         offset: 0,
         pfnOf: (page) => pfn + page,
@@ -169,11 +169,12 @@ export class KernelCalls extends TreeCalls {
   }
 
   #object(address: number, size: number, free: () => void, cache?: KmemCache): SlabObject {
+    const { pageSize } = this.session.machine.geometry
     const handle: SlabObject = { kind: 'object', address, size }
     this.#memory.issue(handle, {
       cache,
-      offset: address % PAGE_SIZE,
-      pfnOf: (page) => Math.floor(address / PAGE_SIZE) + page,
+      offset: address % pageSize,
+      pfnOf: (page) => Math.floor(address / pageSize) + page,
       free,
     })
     return handle
@@ -194,12 +195,16 @@ export class KernelCalls extends TreeCalls {
     length: number,
     visit: (piece: Uint8Array, done: number) => void,
   ): void {
-    const { contents } = this.session.machine.memory
+    const { contents, geometry } = this.session.machine.memory
     const allocation = this.#memory.get(memory)
     whole(length, 'the length', 0, memory.size - whole(offset, 'offset', 0, memory.size))
     contents.assertRoomFor(length)
-    forEachPiece(allocation.offset + offset, length, PAGE_SIZE, (page, start, count, done) =>
-      visit(contents.view(allocation.pfnOf(page), start, count), done),
+    forEachPiece(
+      allocation.offset + offset,
+      length,
+      geometry.pageSize,
+      (page, start, count, done) =>
+        visit(contents.view(allocation.pfnOf(page), start, count), done),
     )
   }
 }

@@ -1,14 +1,14 @@
 /** A booted machine, as the library shows it. This file adds zsmalloc, VStore and OSv. */
-import { outOfMemory } from '../tree/control/allocate.js'
-import { MAX_CHAIN, MIN_CHAIN } from '../tree/control/zsmalloc.js'
-import { invalid, parseBounded, parseName } from '../text/values.js'
 import { KernelError } from '../mm/errors.js'
 import { MAX_CPUS } from '../mm/hardware.js'
-import { isPowerOfTwo, NONE, PAGE_SIZE } from '../mm/memory/units.js'
+import { isPowerOfTwo, NONE } from '../mm/memory/units.js'
 import type { Guest as OsvGuest } from '../mm/osv/guest.js'
 import { GRAIN_BYTES } from '../mm/osv/pools.js'
 import type { Vstore } from '../mm/vstore/store.js'
 import type { ZsPool } from '../mm/zsmalloc/pool.js'
+import { invalid, parseBounded, parseName } from '../text/values.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import { MAX_CHAIN, MIN_CHAIN } from '../tree/control/zsmalloc.js'
 import { KernelCalls } from './kernel-calls.js'
 import { got, Handles, whole } from './session.js'
 import type { CallOptions, Guest, OsvObject, Pool, Store, VstoreHandle, ZsHandle } from './types.js'
@@ -132,7 +132,7 @@ export class Machine extends KernelCalls {
     { memory = '64M', cpus }: { readonly memory?: number | string; readonly cpus?: number } = {},
   ): Guest {
     const { machine } = this.session
-    const memoryBytes = parseBounded(String(memory), 'memory', PAGE_SIZE, Infinity)
+    const memoryBytes = parseBounded(String(memory), 'memory', machine.geometry.pageSize, Infinity)
     return this.session.allocate({}, () => {
       const guest = machine.osv.create(
         parseName(name),

@@ -1,11 +1,11 @@
 /** What every library call shares: checked arguments, live handles, and a fresh view afterwards. */
-import { outOfMemory } from '../tree/control/allocate.js'
-import { parseGfp } from '../text/gfp.js'
-import { invalid, parseBounded } from '../text/values.js'
-import type { System } from '../tree/system.js'
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { NONE } from '../mm/memory/units.js'
+import { parseGfp } from '../text/gfp.js'
+import { invalid, parseBounded } from '../text/values.js'
+import { outOfMemory } from '../tree/control/allocate.js'
+import type { System } from '../tree/system.js'
 import type { CallOptions } from './types.js'
 
 /** The live handles of one kind, and what each stands for. */
@@ -71,7 +71,7 @@ export class Session {
     machine.pages.context.runOn(cpu, node)
     this.isBusy = true
     try {
-      const result = action(gfp)
+      const result = machine.perform(() => action(gfp))
       if (this.thrown.length > 0) throw this.thrown[0]
       return result
     } catch (error) {
@@ -80,7 +80,6 @@ export class Session {
     } finally {
       this.isBusy = false
       this.thrown.length = 0
-      machine.pages.context.runOn(0)
       system.files.invalidate()
     }
   }

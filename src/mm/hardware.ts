@@ -1,17 +1,8 @@
 /** A machine's hardware: its CPUs, and where its memory lies. */
 import { KernelError } from './errors.js'
 import type { Architecture } from './kernels/architectures.js'
-import {
-  arrayOf,
-  clipRanges,
-  GIB,
-  MIB,
-  PAGE_SIZE,
-  pagesFor,
-  pagesIn,
-  type PfnRange,
-  TIB,
-} from './memory/units.js'
+import type { Kernel } from './kernels/kernel.js'
+import { arrayOf, clipRanges, GIB, MIB, pagesIn, type PfnRange, TIB } from './memory/units.js'
 import { ZoneIndex, type ZoneLayout, ZONES_PER_NODE } from './page/zone.js'
 
 export const MAX_CPUS = 1024
@@ -19,8 +10,7 @@ export const MAX_NODES = 64
 const MIN_NODE_BYTES = 4 * MIB
 
 /** Firmware keeps the first MiB. */
-const FIRMWARE_PAGES = MIB / PAGE_SIZE
-const PFN_AT_4G = (4 * GIB) / PAGE_SIZE
+const FIRMWARE_BYTES = MIB
 
 export interface Hardware {
   readonly cpus: number
@@ -28,34 +18,36 @@ export interface Hardware {
   readonly zones: readonly ZoneLayout[]
   /** How many of the pages that are present but not managed hold `mem_map`. */
   readonly memMapPages: number
+  /** The ids of the nodes, if they are not all from 0 to the highest. */
+  readonly nodes?: readonly number[]
 }
 
 /** The PFNs that a zone may have. */
-export function zoneWindow({ zones }: Architecture, index: ZoneIndex): PfnRange {
-  return [zones[index - 1]?.[1] ?? 0, zones[index][1]]
+export function zoneWindow({ architecture, geometry }: Kernel, index: ZoneIndex): PfnRange {
+  const { zones } = architecture
+  return [(zones[index - 1]?.[1] ?? 0) / geometry.pageSize, zones[index][1] / geometry.pageSize]
 }
 
 /** A zone spans all of its window that lies between its node's first page and its last. */
-export function spanOf(
-  architecture: Architecture,
-  index: ZoneIndex,
-  node: readonly PfnRange[],
-): PfnRange {
+export function spanOf(kernel: Kernel, index: ZoneIndex, node: readonly PfnRange[]): PfnRange {
   const extent: PfnRange = [
     Math.min(...node.map(([first]) => first)),
     Math.max(...node.map(([, end]) => end)),
   ]
-  return clipRanges([extent], zoneWindow(architecture, index))[0]
+  return clipRanges([extent], zoneWindow(kernel, index))[0]
 }
 
 /** Lays `memoryBytes` of RAM out as a PC does, in equal shares for the nodes. */
 export function pcHardware(
-  architecture: Architecture,
+  kernel: Kernel,
   memoryBytes: number,
   cpus: number,
   nodes: number,
 ): Hardware {
+  const { architecture, geometry } = kernel
+  const { pageSize } = geometry
   const { maxMemoryBytes, name } = architecture
+  const pfnAt4G = (4 * GIB) / pageSize
   if (memoryBytes > maxMemoryBytes) {
     const limit = maxMemoryBytes >= TIB ? `${maxMemoryBytes / TIB}T` : `${maxMemoryBytes / GIB}G`
     throw new KernelError('E2BIG', `an ${name} machine has at most ${limit} of memory`)
@@ -66,16 +58,16 @@ export function pcHardware(
       `a machine needs 4M of memory for each node; write sizes like 512M or 4G`,
     )
   }
-  const pages = Math.floor(memoryBytes / PAGE_SIZE)
-  const lowPages = Math.min(pages, architecture.maxBytesBelow4G / PAGE_SIZE)
+  const pages = Math.floor(memoryBytes / pageSize)
+  const lowPages = Math.min(pages, architecture.maxBytesBelow4G / pageSize)
   const shares = arrayOf(nodes, (node): PfnRange[] => {
     const share: PfnRange = [
       Math.floor((pages * node) / nodes),
       Math.floor((pages * (node + 1)) / nodes),
     ]
     const lift = ([first, end]: PfnRange): PfnRange => [
-      first - lowPages + PFN_AT_4G,
-      end - lowPages + PFN_AT_4G,
+      first - lowPages + pfnAt4G,
+      end - lowPages + pfnAt4G,
     ]
     return [
       ...clipRanges([share], [0, lowPages]),
@@ -86,9 +78,9 @@ export function pcHardware(
   const zones = shares
     .flatMap((share, node) =>
       arrayOf(ZONES_PER_NODE, (index) => {
-        const present = clipRanges(share, zoneWindow(architecture, index))
-        const managed = clipRanges(present, [FIRMWARE_PAGES, Infinity])
-        const span = spanOf(architecture, index, share)
+        const present = clipRanges(share, zoneWindow(kernel, index))
+        const managed = clipRanges(present, [FIRMWARE_BYTES / pageSize, Infinity])
+        const span = spanOf(kernel, index, share)
         return { node, index, name: architecture.zones[index][0], span, present, managed }
       }),
     )
@@ -98,7 +90,7 @@ export function pcHardware(
   let memMapPages = 0
   const lowZones = zones.filter((zone) => zone.index !== ZoneIndex.Top).reverse()
   shares.forEach((share, node) => {
-    let needed = pagesFor(pagesIn(share) * architecture.descriptorBytes)
+    let needed = geometry.pagesFor(pagesIn(share) * architecture.descriptorBytes)
     memMapPages += needed
     for (const zone of [...lowZones.filter((low) => low.node === node), ...lowZones]) {
       const taken = Math.min(needed, pagesIn(zone.managed))
@@ -110,8 +102,11 @@ export function pcHardware(
 }
 
 /** All four zones of each node, with the empty ones filled in. */
-export function allZones(architecture: Architecture, { zones }: Hardware): ZoneLayout[] {
-  const nodes = Math.max(...zones.map((zone) => zone.node)) + 1
+export function allZones(
+  architecture: Architecture,
+  { zones, nodes: ids = [] }: Hardware,
+): ZoneLayout[] {
+  const nodes = Math.max(...zones.map((zone) => zone.node), ...ids) + 1
   return arrayOf(nodes * ZONES_PER_NODE, (id) => {
     const [node, index] = [Math.floor(id / ZONES_PER_NODE), id % ZONES_PER_NODE]
     const empty = {

@@ -1,6 +1,6 @@
 /** Small helpers for the text of files and messages. */
 import { closest, distance } from 'fastest-levenshtein'
-import { KIB, KIB_PER_PAGE } from '../mm/memory/units.js'
+import { KIB } from '../mm/memory/units.js'
 
 /** C's `%8d`: a value that is too wide pushes the rest of its line along. */
 export function right(value: string | number, width: number): string {
@@ -35,10 +35,6 @@ export function table(rows: readonly (readonly (string | number)[])[], textColum
         .trimEnd(),
     ),
   )
-}
-
-export function kib(pages: number): number {
-  return pages * KIB_PER_PAGE
 }
 
 /** A size for people: `512 B`, `4 KiB`, `1.5 GiB`. */

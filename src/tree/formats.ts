@@ -1,13 +1,13 @@
-/** Which files each kernel shows, and in what form. */
-import type { KernelName } from '../mm/kernels/kernel.js'
+/** Which files a kernel shows, and in what form. That follows from its version and its options. */
+import type { Kernel, KernelVersion } from '../mm/kernels/kernel.js'
 import type { Machine } from '../mm/machine.js'
 import { ALGORITHMS } from '../mm/zram/compressor.js'
-import { MEMINFO_2_6, MEMINFO_6, type MeminfoFormat } from './proc/meminfo.js'
+import { meminfo26, meminfo6, type MeminfoFormat } from './proc/meminfo.js'
 import type { SysctlFormat } from './proc/sysctl.js'
-import { KEYS_2_6, KEYS_6_1, KEYS_6_12, type VmstatKeys } from './proc/vmstat-keys.js'
+import { type VmstatKeys, vmstatKeysOf } from './proc/vmstat-keys.js'
 import { renderOldZoneinfo, renderZoneinfo } from './proc/zoneinfo.js'
-import { BAND_COLUMNS, type FullnessColumn, GROUP_COLUMNS } from './sys/zsmalloc.js'
 import type { ZramFormat } from './sys/zram.js'
+import { BAND_COLUMNS, type FullnessColumn, GROUP_COLUMNS } from './sys/zsmalloc.js'
 
 export interface Formats {
   readonly vmstat: VmstatKeys
@@ -15,39 +15,75 @@ export interface Formats {
   readonly sysctl: SysctlFormat
   readonly zram: ZramFormat
   readonly fullnessColumns: readonly FullnessColumn[]
-  /** `pagetypeinfo`, `vmallocinfo`, `extfrag`, and the wide columns of `swaps`. */
-  readonly hasLaterFiles: boolean
-  readonly hasSlabDirectory: boolean
+  /** The files that this version does not have yet. */
+  readonly missing: readonly ('pagetypeinfo' | 'vmallocinfo' | 'extfrag')[]
+  /** What follows a short size in `swaps`. */
+  readonly swapsGap: string
   zoneinfo(machine: Machine): string
 }
 
-const linux61: Formats = {
-  vmstat: KEYS_6_1,
-  meminfo: MEMINFO_6,
-  sysctl: { maxSwappiness: 200, reserveRatios: 4, hasLaterKnobs: true },
-  zram: { algorithms: ['lzo', 'lzo-rle', 'lz4', 'zstd', 'deflate'], invalidIoWidth: 8 },
-  fullnessColumns: GROUP_COLUMNS,
-  hasLaterFiles: true,
-  hasSlabDirectory: false,
-  zoneinfo: (machine) => renderZoneinfo(machine, KEYS_6_1, false),
+const KNOBS_2_6 = ['min_free_kbytes', 'swappiness', 'vfs_cache_pressure'] as const
+
+const KNOBS_6 = [
+  ...KNOBS_2_6,
+  'percpu_pagelist_high_fraction',
+  'watermark_boost_factor',
+  'watermark_scale_factor',
+] as const
+
+function linux61(kernel: Kernel): Formats {
+  const vmstat = vmstatKeysOf(kernel)
+  return {
+    vmstat,
+    meminfo: meminfo6(kernel.config),
+    sysctl: { maxSwappiness: 200, reserveRatios: 4, knobs: KNOBS_6, compactsOn: 'anything' },
+    zram: {
+      algorithms: ['lzo', 'lzo-rle', 'lz4', 'zstd', 'deflate'],
+      invalidIoWidth: 8,
+      algorithmAfterReset: 'kept',
+    },
+    fullnessColumns: GROUP_COLUMNS,
+    missing: [],
+    swapsGap: '\t\t',
+    zoneinfo: (machine) => renderZoneinfo(machine, vmstat, ['min', 'low', 'high']),
+  }
 }
 
-export const FORMATS: Readonly<Record<KernelName, Formats>> = {
-  'linux-2.6': {
-    ...linux61,
-    vmstat: KEYS_2_6,
-    meminfo: MEMINFO_2_6,
-    sysctl: { maxSwappiness: 100, reserveRatios: 3, hasLaterKnobs: false },
-    hasLaterFiles: false,
-    zoneinfo: (machine) => renderOldZoneinfo(machine, KEYS_2_6),
-  },
-  'linux-6.1': linux61,
-  'linux-6.12': {
-    ...linux61,
-    vmstat: KEYS_6_12,
-    zram: { algorithms: ALGORITHMS, invalidIoWidth: 1 },
+function linux26(kernel: Kernel): Formats {
+  const later = linux61(kernel)
+  return {
+    ...later,
+    meminfo: meminfo26(kernel.config),
+    sysctl: { ...later.sysctl, maxSwappiness: 100, reserveRatios: 3, knobs: KNOBS_2_6 },
+    missing: ['pagetypeinfo', 'vmallocinfo', 'extfrag'],
+    swapsGap: '\t',
+    zoneinfo: (machine) => renderOldZoneinfo(machine, later.vmstat),
+  }
+}
+
+function linux612(kernel: Kernel): Formats {
+  const earlier = linux61(kernel)
+  const { config } = kernel
+  return {
+    ...earlier,
+    sysctl: {
+      ...earlier.sysctl,
+      reserveRatios: config.has('ZONE_DEVICE') ? 5 : 4,
+      knobs: config.has('HUGETLB_PAGE') ? [...KNOBS_6, 'extfrag_threshold'] : KNOBS_6,
+      compactsOn: '1',
+    },
+    zram: { algorithms: ALGORITHMS, invalidIoWidth: 1, algorithmAfterReset: 'default' },
     fullnessColumns: BAND_COLUMNS,
-    hasSlabDirectory: true,
-    zoneinfo: (machine) => renderZoneinfo(machine, KEYS_6_12, true),
-  },
+    zoneinfo: (machine) => renderZoneinfo(machine, earlier.vmstat, ['min', 'low', 'high', 'promo']),
+  }
+}
+
+const BY_VERSION: Readonly<Record<KernelVersion, (kernel: Kernel) => Formats>> = {
+  '2.6': linux26,
+  '6.1': linux61,
+  '6.12': linux612,
+}
+
+export function formatsOf(kernel: Kernel): Formats {
+  return BY_VERSION[kernel.version](kernel)
 }

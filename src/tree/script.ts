@@ -1,7 +1,6 @@
 /** One line of a scenario, run on the tree: what `script`, scenario files and journals share. */
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
-import { PAGE_SIZE } from '../mm/memory/units.js'
 import { CONTROL_DIRECTORY, parseChange, pathOf } from '../text/change-lines.js'
 import { quoted, suggestion } from '../text/format.js'
 import { parseMachineLine, type Shape } from '../text/shape.js'
@@ -15,7 +14,7 @@ const SCRIPT = `${CONTROL_DIRECTORY}script`
 export function runScriptLine(files: FileSystem, machine: Machine, line: string): void {
   if (!isMachineLine(line)) return void runLine(files, line, true)
   const { memory, kernel } = machine
-  const memoryBytes = memory.presentPages * PAGE_SIZE
+  const memoryBytes = memory.presentPages * machine.geometry.pageSize
   const actual: Shape = {
     kernel: kernel.name,
     memoryBytes,

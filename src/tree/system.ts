@@ -1,59 +1,59 @@
 /** A machine with its tree: what the mount, `export` and the library all work on. */
-import type { KernelError } from '../mm/errors.js'
-import type { Machine } from '../mm/machine.js'
-import { Gfp } from '../mm/page/gfp.js'
-import type { Process } from '../mm/users/processes.js'
-import { type Change, FileSystem } from '../vfs/file-system.js'
-import type { Environment } from './control/environment.js'
-import { runScriptLine } from './script.js'
-import { FORMATS, type Formats } from './formats.js'
 import { Groups } from '../allocations/groups.js'
 import { Holders } from '../allocations/holders.js'
-import { Log } from './log.js'
+import type { KernelError } from '../mm/errors.js'
+import type { Machine } from '../mm/machine.js'
+import { AllocationFailure } from '../mm/page/failures.js'
+import { Gfp } from '../mm/page/gfp.js'
+import type { Request } from '../mm/page/page-allocator.js'
+import type { Process } from '../mm/users/processes.js'
+import { targetOf } from '../text/change-lines.js'
+import { quoted } from '../text/format.js'
 import { gfpNames, gfpNumber } from '../text/gfp.js'
 import { firstWord } from '../text/values.js'
-import { targetOf } from '../text/change-lines.js'
-import { Shelves } from './sys/vstore-files.js'
-import { kib, quoted } from '../text/format.js'
+import { type Change, FileSystem } from '../vfs/file-system.js'
+import type { Environment } from './control/environment.js'
+import { formatsOf } from './formats.js'
+import { Log } from './log.js'
+import { runScriptLine } from './script.js'
+import { FilesByStore } from './sys/vstore-files.js'
 import { buildTree } from './tree.js'
 import { reasonFor } from './views/explain.js'
 
 export class System implements Environment {
-  readonly formats: Formats
   readonly groups = new Groups()
   readonly holders: Holders
-  readonly shelves = new Shelves()
+  readonly storeFiles = new FilesByStore()
   readonly log = new Log()
   readonly questions = new Map<string, () => string | undefined>()
   readonly files: FileSystem
   lastVictim: string | undefined
 
   constructor(readonly machine: Machine) {
-    this.formats = FORMATS[machine.kernel.name]
     this.holders = new Holders(machine)
-    this.files = new FileSystem(buildTree(this, this.formats))
+    this.files = new FileSystem(buildTree(this, formatsOf(machine.kernel)), (change) =>
+      machine.perform(change),
+    )
     this.files.observe({ refused: (change, error) => this.logRefusal(change, error) })
-    machine.pressure.onKill = (victim, gfp, order) => this.noteKill(victim, gfp, order)
+    machine.oomKiller.listeners.push((victim, request) => this.noteKill(victim, request))
   }
 
   runScriptLine(line: string): void {
     runScriptLine(this.files, this.machine, line)
   }
 
-  /** If the page allocator has just failed, logs the kernel's report and adds why to `error`. */
+  /** If a request for pages is what failed, logs the kernel's report and adds why to `error`. */
   diagnose(error: KernelError, caller: string): void {
+    if (!(error instanceof AllocationFailure)) return
     const { machine } = this
-    const verdict = machine.pressure.lastFailure
-    machine.pressure.lastFailure = undefined
-    if (verdict === undefined) return
-    const { order, gfp } = verdict
+    const { order, gfp } = error.verdict
     // Where GFP_NOWAIT implies __GFP_NOWARN, obeying it would hide the failures that users come for.
     const isSilenced = gfp & Gfp.NoWarn & ~machine.kernel.gfp.combinations.GFP_NOWAIT
     if (!isSilenced)
       this.log.add(
         `${caller}: page allocation failure: order:${order}, mode:${this.modeOf(gfp)}, nodemask=(null)`,
       )
-    error.message = `${error.message.split(';')[0]}: ${reasonFor(machine, verdict)}`
+    error.message = `${error.message.split(';')[0]}: ${reasonFor(machine, error.verdict)}`
   }
 
   private logRefusal(change: Change, error: KernelError): void {
@@ -69,15 +69,17 @@ export class System implements Environment {
     this.log.add(`${target.length > 300 ? quoted(target) : target}: ${what}: ${error.message}`)
   }
 
-  private noteKill(victim: Process, gfp: number, order: number): void {
-    const { pid, request, ptes, residentPages, swappedPages, tablePages } = victim
-    const sizes = `total-vm:${kib(ptes.length)}kB, anon-rss:${kib(residentPages)}kB, swap:${kib(swappedPages)}kB, pgtables:${kib(tablePages)}kB`
+  private noteKill(victim: Process, { gfp, order }: Request): void {
+    const { geometry, processes } = this.machine
+    const { pid, name, table, residentPages, swappedPages, tablePages } = victim
+    const kB = (pages: number): string => `${geometry.kib(pages)}kB`
+    const sizes = `total-vm:${kB(table.length)}, anon-rss:${kB(residentPages)}, swap:${kB(swappedPages)}, pgtables:${kB(tablePages)}`
     this.log.add(
-      `${this.machine.processes.current?.request.name ?? 'kmemfs'} invoked oom-killer: gfp_mask=${this.modeOf(gfp)}, order=${order}`,
+      `${processes.current?.name ?? 'kmemfs'} invoked oom-killer: gfp_mask=${this.modeOf(gfp)}, order=${order}`,
     )
-    this.log.add(`Out of memory: Killed process ${pid} (${request.name}) ${sizes}`)
-    this.groups.forget(request.name, pid)
-    this.lastVictim = request.name
+    this.log.add(`Out of memory: Killed process ${pid} (${name}) ${sizes}`)
+    this.groups.forget(name, pid)
+    this.lastVictim = name
   }
 
   private modeOf(gfp: number): string {

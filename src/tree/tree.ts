@@ -1,5 +1,7 @@
 /** The whole tree, as one table. */
 
+import { listing } from '../allocations/listing.js'
+import { lines } from '../text/format.js'
 import {
   type Directory,
   directory,
@@ -10,7 +12,8 @@ import {
 } from '../vfs/nodes.js'
 import { controlFile } from './control/control.js'
 import { CONTROLS } from './control/controls.js'
-import { listing } from '../allocations/listing.js'
+import type { Environment } from './control/environment.js'
+import type { Formats } from './formats.js'
 import {
   renderBuddyinfo,
   renderExtfragIndex,
@@ -28,9 +31,6 @@ import { slubCachesDirectory } from './sys/slub.js'
 import { storeDirectory } from './sys/vstore.js'
 import { deviceDirectory, deviceFile, zramControl } from './sys/zram.js'
 import { renderClasses } from './sys/zsmalloc.js'
-import type { Environment } from './control/environment.js'
-import type { Formats } from './formats.js'
-import { lines } from '../text/format.js'
 import { renderMapSvg } from './views/map-svg.js'
 import { renderMap } from './views/map.js'
 import { renderWhere } from './views/where.js'
@@ -39,7 +39,8 @@ export function buildTree(env: Environment, formats: Formats): Directory {
   const { machine } = env
   const view = (render: (subject: typeof machine) => string): TextFile =>
     textFile(() => render(machine))
-  const later = (node: Node): Node | undefined => (formats.hasLaterFiles ? node : undefined)
+  const ifPresent = (name: Formats['missing'][number], node: Node): Node | undefined =>
+    formats.missing.includes(name) ? undefined : node
   const controls = Object.entries(CONTROLS).map(([name, declared]) => [
     name,
     controlFile(env, name, declared),
@@ -50,15 +51,15 @@ export function buildTree(env: Environment, formats: Formats): Directory {
     proc: directory({
       buddyinfo: view(renderBuddyinfo),
       meminfo: view(() => renderMeminfo(machine, formats.meminfo)),
-      pagetypeinfo: later(view(renderPagetypeinfo)),
+      pagetypeinfo: ifPresent('pagetypeinfo', view(renderPagetypeinfo)),
       slabinfo: textFile(
         () => renderSlabinfo(machine),
         (line) => tuneCache(env, line),
       ),
-      swaps: view(() => renderSwaps(machine, formats.hasLaterFiles)),
+      swaps: view(() => renderSwaps(machine, formats.swapsGap)),
       sys: directory({ vm: sysctlDirectory(machine, formats.sysctl) }),
       version: view(renderVersion),
-      vmallocinfo: later(view(renderVmallocinfo)),
+      vmallocinfo: ifPresent('vmallocinfo', view(renderVmallocinfo)),
       vmstat: view(() => renderVmstat(machine, formats.vmstat)),
       zoneinfo: view(formats.zoneinfo),
     }),
@@ -67,10 +68,11 @@ export function buildTree(env: Environment, formats: Formats): Directory {
         deviceDirectory(machine, device, formats.zram),
       ),
       class: directory({ 'zram-control': zramControl(machine) }),
-      devices: directory({ system: directory({ node: nodesDirectory(machine, formats.meminfo) }) }),
+      devices: directory({ system: directory({ node: nodesDirectory(machine, formats) }) }),
       kernel: directory({
         debug: directory({
-          extfrag: later(
+          extfrag: ifPresent(
+            'extfrag',
             directory({
               extfrag_index: view(renderExtfragIndex),
               unusable_index: view(renderUnusableIndex),
@@ -79,11 +81,7 @@ export function buildTree(env: Environment, formats: Formats): Directory {
           kmemfs: directory({
             ...Object.fromEntries(controls),
             allocations: directoryOf(env.groups.byName, listing),
-            // `ls -l` must not walk the whole machine, so the length is that of the usual answer.
-            check: {
-              ...textFile(() => lines(machine.check()) || 'ok\n'),
-              size: () => 'ok\n'.length,
-            },
+            check: textFile(() => lines(machine.check()) || 'ok\n'),
             log: textFile(() => env.log.render()),
             map: view(renderMap),
             'map.svg': view(renderMapSvg),
@@ -91,13 +89,13 @@ export function buildTree(env: Environment, formats: Formats): Directory {
           }),
           osv: directoryOf(machine.osv.guests, guestDirectory),
           vstore: directoryOf(machine.vstores.stores, (store) =>
-            storeDirectory(store, env.shelves.of(store)),
+            storeDirectory(store, env.storeFiles.of(store)),
           ),
           zsmalloc: directoryOf(machine.zsmalloc.pools, (pool) =>
             directory({ classes: textFile(() => renderClasses(pool, formats.fullnessColumns)) }),
           ),
         }),
-        slab: formats.hasSlabDirectory ? slubCachesDirectory(machine.slab) : undefined,
+        slab: machine.kernel.config.has('SLUB') ? slubCachesDirectory(machine.slab) : undefined,
       }),
     }),
   })

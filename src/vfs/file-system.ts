@@ -59,7 +59,11 @@ export class FileSystem {
   private depth = 0
   private lastRefusal: KernelError | undefined
 
-  constructor(private root: Directory) {}
+  /** Each change is made inside `guard`. */
+  constructor(
+    private root: Directory,
+    private readonly guard: <T>(change: () => T) => T = (change) => change(),
+  ) {}
 
   /** Puts another machine behind the same paths. Open files and observers carry over to it. */
   replaceRoot(root: Directory): void {
@@ -264,7 +268,7 @@ export class FileSystem {
     let failed = true
     this.depth++
     try {
-      const result = action()
+      const result = this.guard(action)
       failed = false
       return result
     } catch (error) {

@@ -1,10 +1,11 @@
 // Each shipped scenario must be in the state that it claims.
 import t from 'tap'
+import { largestUsableOrder } from '../../dist/mm/page/watermarks.js'
 import { shippedScenarios } from '../../dist/host/scenarios.js'
 import { start } from '../support/machines.js'
 
 const largestOrder = (m) =>
-  Math.max(...m.machine.memory.populated.map((zone) => zone.buddy.largestOrdinaryOrder()))
+  Math.max(...m.machine.memory.populated.map((zone) => largestUsableOrder(zone, 0)))
 
 const claims = {
   'atomic-failure'(t, m) {

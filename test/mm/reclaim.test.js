@@ -141,7 +141,7 @@ for (const kernel of KERNELS) {
         ? { stacks: 4, user_page_tables: 6 }
         : { stacks: 8, user_page_tables: 12 },
     )
-    m.run(`page ${[...m.machine.pageCache.files.values()][0].pfns[1]}`)
+    m.run(`page ${[...m.machine.pageCache.files.values()][0].table.get(1)}`)
     t.match(m.fields('page'), { _count: 3, _mapcount: 1, index: 1, mapping: 'file:lib' })
     m.run('free p')
     t.same([m.fields('page')._count, m.fields('page')._mapcount, m.meminfo().Mapped], [1, -1, 0])

@@ -94,11 +94,7 @@ export function runTrial(
   const { kernel, freePercent } = terms
   const { pageSize } = kernel.geometry
   const memoryBytes = GIB + 2 * measured.length * pageSize
-  const machine = new Machine(
-    kernel,
-    pcHardware(kernel.architecture, memoryBytes, 4, 1),
-    compressors,
-  )
+  const machine = new Machine(kernel, pcHardware(kernel, memoryBytes, 4, 1), compressors)
   machine.boot()
   const contender = ALLOCATORS[allocator](machine, terms, measured.length)
   const lengths = measured.map((length) => contender.storedLength?.(length) ?? length)

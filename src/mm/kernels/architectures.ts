@@ -1,5 +1,5 @@
-/** The two kinds of PC that the kernels run on. */
-import { GIB, MIB, PAGE_SIZE, type Pfn, TIB } from '../memory/units.js'
+/** The kinds of computer that the kernels run on. */
+import { GIB, KIB, MIB, TIB } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import { ZoneIndex } from '../page/zone.js'
 import type { ProcessShape } from '../users/processes.js'
@@ -11,20 +11,20 @@ export interface Architecture {
   readonly maxMemoryBytes: number
   /** `sizeof(struct page)` */
   readonly descriptorBytes: number
-  /** For each zone index: its name, and the PFN at which it ends. It starts where the last ended. */
-  readonly zones: readonly (readonly [name: string, end: Pfn])[]
+  /** For each zone index: its name, and the address at which it ends. It starts where the last ended. */
+  readonly zones: readonly (readonly [name: string, end: number])[]
   /** RAM beyond this much is moved above 4 GiB, to leave addresses for devices. */
   readonly maxBytesBelow4G: number
   highestZone(gfp: number): ZoneIndex
-  /** `lowmemPages` is how many pages the kernel maps directly. */
-  vmallocRange(lowmemPages: number): VmallocRange
+  /** `lowmemBytes` is how much memory the kernel maps directly. */
+  vmallocRange(lowmemBytes: number): VmallocRange
   readonly process: ProcessShape
 }
 
-const pfnOf = (address: number): Pfn => address / PAGE_SIZE
-
 /** Past any machine that kmemfs takes. */
-export const PFN_LIMIT = pfnOf(5 * TIB)
+const ADDRESS_LIMIT = 5 * TIB
+
+export const PFN_LIMIT = ADDRESS_LIMIT / (4 * KIB)
 
 export const x86_64: Architecture = {
   name: 'x86_64',
@@ -32,10 +32,10 @@ export const x86_64: Architecture = {
   maxMemoryBytes: 4 * TIB,
   descriptorBytes: 64,
   zones: [
-    ['DMA', pfnOf(16 * MIB)],
-    ['DMA32', pfnOf(4 * GIB)],
-    ['Normal', PFN_LIMIT],
-    ['Movable', PFN_LIMIT],
+    ['DMA', 16 * MIB],
+    ['DMA32', 4 * GIB],
+    ['Normal', ADDRESS_LIMIT],
+    ['Movable', ADDRESS_LIMIT],
   ],
   maxBytesBelow4G: 3 * GIB,
 
@@ -60,10 +60,10 @@ export const i386: Architecture = {
   maxMemoryBytes: 64 * GIB,
   descriptorBytes: 32,
   zones: [
-    ['DMA', pfnOf(16 * MIB)],
-    ['DMA32', pfnOf(16 * MIB)],
-    ['Normal', pfnOf(I386_LOWMEM_BYTES)],
-    ['HighMem', pfnOf(64 * GIB)],
+    ['DMA', 16 * MIB],
+    ['DMA32', 16 * MIB],
+    ['Normal', I386_LOWMEM_BYTES],
+    ['HighMem', 64 * GIB],
   ],
   maxBytesBelow4G: Infinity,
 
@@ -72,9 +72,9 @@ export const i386: Architecture = {
   },
 
   /** It starts at the first multiple of 8 MiB that is 8 MiB past low memory. */
-  vmallocRange(lowmemPages) {
-    const lowmemBytes = Math.min(lowmemPages * PAGE_SIZE, I386_LOWMEM_BYTES)
-    const start = I386_KERNEL_START + (Math.ceil(lowmemBytes / (8 * MIB)) + 1) * 8 * MIB
+  vmallocRange(lowmemBytes) {
+    const mapped = Math.min(lowmemBytes, I386_LOWMEM_BYTES)
+    const start = I386_KERNEL_START + (Math.ceil(mapped / (8 * MIB)) + 1) * 8 * MIB
     return { start: BigInt(start), sizeBytes: I386_VMALLOC_END - start, pagesPerTable: 1024 }
   },
 

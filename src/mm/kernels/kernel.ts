@@ -1,9 +1,13 @@
-/** A kernel is a choice of policies. The allocators use these, and never ask for a version. */
+/**
+ * A kernel is a version and a configuration. Together they pick policies. The allocators use those,
+ * and never ask which kernel they are in.
+ */
 import type { PageGeometry } from '../memory/geometry.js'
 import type { GfpDialect } from '../page/gfp.js'
 import type { PagePolicy } from '../page/zoned-memory.js'
-import type { ObjectSpecs } from '../users/kernel-objects.js'
+import type { Reclaim, ReclaimParts } from '../reclaim/reclaim.js'
 import type { SlabPolicy } from '../slab/slab-allocator.js'
+import type { ObjectSpecs } from '../users/kernel-objects.js'
 import type { ZsmallocPolicy } from '../zsmalloc/zsmalloc.js'
 import type { Architecture } from './architectures.js'
 
@@ -11,16 +15,40 @@ export const KERNEL_NAMES = ['linux-2.6', 'linux-6.1', 'linux-6.12'] as const
 
 export type KernelName = (typeof KERNEL_NAMES)[number]
 
+export type KernelVersion = '2.6' | '6.1' | '6.12'
+
+/** The options that a kernel was built with, less their `CONFIG_`. Some only add to its files. */
+export type ConfigOption =
+  | 'CMA'
+  | 'COMPACTION'
+  | 'HUGETLB_PAGE'
+  | 'KSM'
+  | 'MEMCG'
+  | 'MEMORY_FAILURE'
+  | 'NUMA'
+  | 'NUMA_BALANCING'
+  | 'PROC_PAGE_MONITOR'
+  | 'SLAB_MERGE_DEFAULT'
+  | 'SLUB'
+  | 'TRANSPARENT_HUGEPAGE'
+  | 'X86'
+  | 'ZONE_DEVICE'
+  | 'ZSWAP'
+
+export type Config = ReadonlySet<ConfigOption>
+
 export interface Kernel {
   readonly name: KernelName
+  readonly version: KernelVersion
   /** The release whose behaviour is followed. */
   readonly release: string
-  readonly architecture: Architecture
+  readonly config: Config
   readonly geometry: PageGeometry
+  readonly architecture: Architecture
   readonly gfp: GfpDialect
   readonly pages: PagePolicy
   readonly slab: SlabPolicy
   readonly zsmalloc: ZsmallocPolicy
-  readonly hasCompaction: boolean
   readonly objects: ObjectSpecs
+  reclaim(parts: ReclaimParts): Reclaim
 }

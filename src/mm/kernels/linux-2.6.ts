@@ -10,9 +10,11 @@ import {
   GFP_NOWAIT,
   GFP_USER,
 } from '../page/gfp.js'
-import { ungrouped } from '../page/migrate-fallback.js'
 import { HotColdPageset } from '../page/hot-cold-pageset.js'
-import { proportionalMarks } from '../page/watermark-rules.js'
+import { ungrouped } from '../page/migrate-fallback.js'
+import { perOrderTest } from '../page/watermark-rules.js'
+import { proportionalMarks } from '../page/watermark-setup.js'
+import { ZoneReclaim } from '../reclaim/by-zone/zone-reclaim.js'
 import { CacheFlag, type CacheSpec } from '../slab/cache.js'
 import { slabBuilder } from '../slab/slab-builder.js'
 import { bufctlLayout } from '../slab/slab-layout.js'
@@ -31,7 +33,9 @@ const LARGER_SIZES = [128, 256, 512, 1024, 2048, 4096, 8192, 16384, 32768, 65536
 
 export const linux26: Kernel = {
   name: 'linux-2.6',
+  version: '2.6',
   release: '2.6.18',
+  config: new Set(['X86']),
   geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: i386,
 
@@ -81,9 +85,14 @@ export const linux26: Kernel = {
 
   pages: {
     buddy: { handsOut: 'upper', sparesMergeable: false },
-    watermarks: proportionalMarks,
-    grouping: () => ungrouped,
-    pageset: (zone, grouping) => new HotColdPageset(zone, grouping),
+    watermarks: perOrderTest,
+    watermarkSetup: proportionalMarks,
+    watchesHighMark: false,
+    reservesFromPagesets: false,
+    impliedGfp: Gfp.WakeKswapd,
+    onlineBytes: linux61.pages.onlineBytes,
+    fallback: () => ungrouped,
+    pageset: (zone, fallback) => new HotColdPageset(zone, fallback),
   },
 
   slab: {
@@ -101,7 +110,7 @@ export const linux26: Kernel = {
   },
 
   zsmalloc: linux61.zsmalloc,
-  hasCompaction: false,
+  reclaim: (parts) => new ZoneReclaim(parts),
 
   objects: {
     task: { name: 'task_struct', sizeBytes: 1360, alignBytes: 16 },

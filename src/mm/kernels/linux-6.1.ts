@@ -1,9 +1,13 @@
 /** Linux 6.1 on x86-64, built with SLAB. */
 import { PageGeometry } from '../memory/geometry.js'
-import { isPowerOfTwo, KIB, MIB } from '../memory/units.js'
-import { FixedPageset } from '../page/fixed-pageset.js'
+import { isPowerOfTwo, KIB, MIB, NONE } from '../memory/units.js'
+import { FixedLimit } from '../page/fixed-limit.js'
 import { StealPages } from '../page/steal-pages.js'
-import { scaledMarks } from '../page/watermark-rules.js'
+import { TypedPageset, type TypedPagesetRules } from '../page/typed-pageset.js'
+import { oneBlockTest } from '../page/watermark-rules.js'
+import { scaledMarks } from '../page/watermark-setup.js'
+import { PlainCompactor } from '../reclaim/by-zone/plain-compactor.js'
+import { ZoneReclaim } from '../reclaim/by-zone/zone-reclaim.js'
 import { CacheFlag } from '../slab/cache.js'
 import { slabBuilder } from '../slab/slab-builder.js'
 import { freelistLayout } from '../slab/slab-layout.js'
@@ -12,8 +16,8 @@ import { twoGroups } from '../zsmalloc/fullness.js'
 import { bestPercentUsed } from '../zsmalloc/geometry.js'
 import { x86_64 } from './architectures.js'
 import { flagsSince51 } from './flag-tables.js'
-import type { Kernel } from './kernel.js'
-import { kmallocCaches, objectCaches } from './linux-6.js'
+import type { Config, Kernel } from './kernel.js'
+import { isTooSmallToGroup, kmallocCaches, objectCaches } from './linux-6.js'
 
 const generalCaches = kmallocCaches(
   [32, 64, 96, 128, 192, 256, 512, 1024, 2048, 4096, 8192],
@@ -27,18 +31,36 @@ const generalCaches = kmallocCaches(
 /** Boot needs this one before the others, for the node structures of caches. */
 const FIRST_CACHE = 'kmalloc-128'
 
+const config: Config = new Set(['X86', 'COMPACTION'])
+const geometry = new PageGeometry(4 * KIB, 10, 10)
+
+const pagesetRules: TypedPagesetRules = {
+  hugeOrder: NONE,
+  remembersType: true,
+  refillsForHighAtomic: true,
+  limit: (zone, batch) => new FixedLimit(zone, batch),
+}
+
 export const linux61: Kernel = {
   name: 'linux-6.1',
+  version: '6.1',
   release: '6.1.195',
-  geometry: new PageGeometry(4 * KIB, 10, 10),
+  config,
+  geometry,
   architecture: x86_64,
   gfp: flagsSince51,
 
   pages: {
     buddy: { handsOut: 'lower', sparesMergeable: true },
-    watermarks: scaledMarks,
-    grouping: (tunables, machinePages) => new StealPages(tunables, machinePages),
-    pageset: (zone, grouping) => new FixedPageset(zone, grouping),
+    watermarks: oneBlockTest,
+    watermarkSetup: scaledMarks,
+    watchesHighMark: false,
+    reservesFromPagesets: true,
+    impliedGfp: 0,
+    onlineBytes: 128 * MIB,
+    fallback: (tunables, pages) =>
+      new StealPages(tunables, isTooSmallToGroup(pages, geometry, config)),
+    pageset: (zone, fallback) => new TypedPageset(zone, fallback, pagesetRules),
   },
 
   slab: {
@@ -60,6 +82,6 @@ export const linux61: Kernel = {
     cacheName: (kind) => kind,
   },
 
-  hasCompaction: true,
+  reclaim: (parts) => new ZoneReclaim(parts, new PlainCompactor(parts)),
   objects: objectCaches({ task: 2880, mm: 896, vma: 136, anonVma: 96, inode: 568 }),
 }

@@ -1,62 +1,89 @@
-/** Linux 6.12 on x86-64, with SLUB. */
+/** Linux 6.12, with SLUB. */
 import { KernelError } from '../errors.js'
 import { PageGeometry } from '../memory/geometry.js'
-import { KIB } from '../memory/units.js'
-import { AdaptivePageset } from '../page/adaptive-pageset.js'
+import { KIB, MIB, NONE } from '../memory/units.js'
+import { AdaptiveLimit } from '../page/adaptive-limit.js'
 import { ClaimBlocks } from '../page/claim-blocks.js'
-import { Gfp, Pass, RESERVE_PASS } from '../page/gfp.js'
-import { highAtomicPass, scaledMarks } from '../page/watermark-rules.js'
+import { TypedPageset, type TypedPagesetRules } from '../page/typed-pageset.js'
+import { freeReserveTest } from '../page/watermark-rules.js'
+import { scaledMarks } from '../page/watermark-setup.js'
+import type { PagePolicy } from '../page/zoned-memory.js'
+import { PlainCompactor } from '../reclaim/by-zone/plain-compactor.js'
+import { ZoneReclaim } from '../reclaim/by-zone/zone-reclaim.js'
 import { fillEachTarget } from '../zsmalloc/compaction.js'
 import { tenBands } from '../zsmalloc/fullness.js'
 import { leastBytesWasted } from '../zsmalloc/geometry.js'
+import type { ZsmallocPolicy } from '../zsmalloc/zsmalloc.js'
 import { x86_64 } from './architectures.js'
 import { flagsSince68 } from './flag-tables.js'
-import type { Kernel } from './kernel.js'
+import type { Config, Kernel } from './kernel.js'
 import { slubPolicy } from './linux-6.12-slab.js'
-import { objectCaches } from './linux-6.js'
+import { isTooSmallToGroup, objectCaches } from './linux-6.js'
 
-const geometry = new PageGeometry(4 * KIB, 10, 10)
+/** What is chosen when the kernel is built. */
+type Build = Pick<Kernel, 'name' | 'config' | 'geometry' | 'architecture' | 'objects'> &
+  Pick<PagePolicy, 'onlineBytes'>
 
-export const linux612: Kernel = {
-  name: 'linux-6.12',
-  release: '6.12.121',
-  geometry,
-  architecture: x86_64,
-  gfp: flagsSince68,
-
-  pages: {
-    buddy: { handsOut: 'lower', sparesMergeable: true },
-    watermarks: {
-      ...scaledMarks,
-      topZoneIsLowmem: false,
-      watchesHighMark: true,
-      reservesFromPagesets: false,
-      firstPass: (gfp, order) => Pass.NoFragment | highAtomicPass(gfp, order),
-      secondPass: (gfp, order) =>
-        scaledMarks.secondPass(gfp & Gfp.High ? gfp | Gfp.Atomic : gfp, order),
-      unusablePages: (zone, pass) => (pass & RESERVE_PASS ? 0 : zone.freeHighAtomicPages()),
-    },
-    grouping: (tunables, machinePages) => new ClaimBlocks(tunables, machinePages),
-    pageset: (zone, grouping) => new AdaptivePageset(zone, grouping),
-  },
-
-  slab: slubPolicy(geometry, { hasNuma: false, mergesSlabs: false, hasCgroups: false }),
-
-  zsmalloc: {
-    chainRule: leastBytesWasted,
-    longestChain: 8,
-    compaction: fillEachTarget,
-    oversizeErrno: 'ENOSPC',
-    fullness(almostEmpty) {
-      if (almostEmpty === undefined) return tenBands
-      throw new KernelError(
-        'EINVAL',
-        'linux-6.12 has ten fullness bands and no almost_empty; leave it out',
-      )
-    },
-    cacheName: (kind, pool) => `${kind}-${pool}`,
-  },
-
-  hasCompaction: true,
-  objects: objectCaches({ task: 2944, mm: 1216, vma: 152, anonVma: 104, inode: 560 }),
+export function buildLinux612({ onlineBytes, ...build }: Build): Kernel {
+  const { config, geometry } = build
+  return {
+    ...build,
+    version: '6.12',
+    release: '6.12.121',
+    gfp: flagsSince68,
+    pages: pagePolicy(geometry, config, onlineBytes),
+    slab: slubPolicy(geometry, {
+      hasNuma: config.has('NUMA'),
+      mergesSlabs: config.has('SLAB_MERGE_DEFAULT'),
+      hasCgroups: config.has('MEMCG'),
+    }),
+    zsmalloc,
+    reclaim: (parts) => new ZoneReclaim(parts, new PlainCompactor(parts)),
+  }
 }
+
+function pagePolicy(geometry: PageGeometry, config: Config, onlineBytes: number): PagePolicy {
+  const pagesetRules: TypedPagesetRules = {
+    hugeOrder: config.has('TRANSPARENT_HUGEPAGE') ? geometry.hugeOrder : NONE,
+    remembersType: false,
+    refillsForHighAtomic: false,
+    limit: (zone, batch) => new AdaptiveLimit(zone, batch),
+  }
+  return {
+    buddy: { handsOut: 'lower', sparesMergeable: true },
+    watermarks: freeReserveTest,
+    watermarkSetup: { ...scaledMarks, topZoneIsLowmem: false },
+    watchesHighMark: true,
+    reservesFromPagesets: false,
+    impliedGfp: 0,
+    onlineBytes,
+    fallback: (tunables, pages) =>
+      new ClaimBlocks(tunables, isTooSmallToGroup(pages, geometry, config)),
+    pageset: (zone, fallback) => new TypedPageset(zone, fallback, pagesetRules),
+  }
+}
+
+const zsmalloc: ZsmallocPolicy = {
+  chainRule: leastBytesWasted,
+  longestChain: 8,
+  compaction: fillEachTarget,
+  oversizeErrno: 'ENOSPC',
+  fullness(almostEmpty) {
+    if (almostEmpty === undefined) return tenBands
+    throw new KernelError(
+      'EINVAL',
+      'linux-6.12 has ten fullness bands and no almost_empty; leave it out',
+    )
+  },
+  cacheName: (kind, pool) => `${kind}-${pool}`,
+}
+
+/** On x86-64, with as few options as will do. */
+export const linux612 = buildLinux612({
+  name: 'linux-6.12',
+  config: new Set(['X86', 'COMPACTION', 'SLUB']),
+  geometry: new PageGeometry(4 * KIB, 10, 10),
+  architecture: x86_64,
+  onlineBytes: 128 * MIB,
+  objects: objectCaches({ task: 2944, mm: 1216, vma: 152, anonVma: 104, inode: 560 }),
+})

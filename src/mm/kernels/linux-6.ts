@@ -1,6 +1,19 @@
-/** What Linux 6.1 and 6.12 both have: the names of caches. */
-import type { ObjectKind, ObjectSpecs } from '../users/kernel-objects.js'
+/** What Linux 6.1 and 6.12 both have: their migrate types, and the names of caches. */
+import type { PageGeometry } from '../memory/geometry.js'
+import { MIGRATE_TYPES, MigrateType } from '../memory/page-lists.js'
 import { CacheFlag, type CacheSpec } from '../slab/cache.js'
+import type { ObjectKind, ObjectSpecs } from '../users/kernel-objects.js'
+import type { Config } from './kernel.js'
+
+/** A kernel without CMA has neither that migrate type nor Isolate. */
+export function migrateTypesOf(config: Config): number {
+  return config.has('CMA') ? MIGRATE_TYPES : MigrateType.Cma
+}
+
+/** Grouping by mobility needs a page block for each type. */
+export function isTooSmallToGroup(pages: number, geometry: PageGeometry, config: Config): boolean {
+  return pages < migrateTypesOf(config) * geometry.blockPages
+}
 
 type KmallocTwins = readonly (readonly [prefix: string, flag: number])[]
 

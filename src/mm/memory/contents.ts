@@ -1,6 +1,6 @@
 /** The bytes in physical memory. They get host memory a chunk at a time, when first written. */
 import { KernelError } from '../errors.js'
-import { forEachPiece, GIB, KIB, log2, MIB, type Pfn } from './units.js'
+import { forEachPiece, GIB, log2, MIB, type Pfn } from './units.js'
 
 const CHUNK_BYTES = 4 * MIB
 
@@ -11,7 +11,7 @@ export class Contents {
   readonly chunkOrder: number
   private readonly chunks = new Map<number, Uint8Array>()
 
-  constructor(private readonly pageSize = 4 * KIB) {
+  constructor(private readonly pageSize: number) {
     this.chunkOrder = log2(CHUNK_BYTES / pageSize)
   }
 
@@ -62,7 +62,7 @@ export class Contents {
   }
 
   /** Lets the host have the bytes of a free block of `chunkOrder` or more. They read as zeroes again. */
-  forget(pfn: Pfn, order = this.chunkOrder): void {
+  forget(pfn: Pfn, order: number): void {
     if (this.chunks.size === 0) return
     const end = (pfn + (1 << order)) >> this.chunkOrder
     for (let chunk = pfn >> this.chunkOrder; chunk < end; chunk++) this.chunks.delete(chunk)

@@ -9,6 +9,8 @@ export class PageGeometry {
   readonly orders: number
   readonly blockPages: number
   readonly sectionOrder: number
+  /** The order of what one page of 8-byte page table entries maps: a huge page. */
+  readonly hugeOrder: number
   readonly kibPerPage: number
 
   constructor(
@@ -23,6 +25,7 @@ export class PageGeometry {
     this.orders = topOrder + 1
     this.blockPages = 1 << blockOrder
     this.sectionOrder = Math.min(SECTION_ORDER, topOrder)
+    this.hugeOrder = log2(pageSize / 8)
     this.kibPerPage = pageSize / KIB
   }
 

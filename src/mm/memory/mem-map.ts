@@ -1,18 +1,19 @@
 /**
  * `mem_map`: a descriptor (`struct page`) for each page frame, packed into typed arrays.
  *
- *     words:  | next | prev | state | private |      state bits:  0-3   owner
- *     rmap:   | mapping | index |                                 4-7   order
- *                                                                 8-15  zone
- *                                                                 16-17 list
- *                                                                 18    referenced
+ *     words:  | next | prev | state | private |
+ *     rmap:   | mapping | index |
  *
- * Only the first page of a block has a state. So a page block that is whole needs one descriptor,
- * and gets the other 1023 when it is split. A terabyte then costs only what is used of it.
+ *     state, from its lowest bit:  | owner | order | zone | list | flags |
+ *
+ * Only the first page of a block has a state. So a section of pages that lies in one block needs one
+ * descriptor, and gets the others when it is split. A terabyte then costs only what is used of it.
  */
 import { KernelError } from '../errors.js'
-import { Owner } from './owner.js'
-import { BLOCK_PAGES, NONE, type Pfn, TOP_ORDER } from './units.js'
+import type { PageGeometry } from './geometry.js'
+import { Owner, OWNERS } from './owner.js'
+import { LRU_LISTS, MIGRATE_TYPES } from './page-lists.js'
+import { alignUp, GIB, log2Up, NONE, type Pfn } from './units.js'
 
 /** The first two words of whatever can be on a list. */
 export const enum Link {
@@ -20,137 +21,195 @@ export const enum Link {
   Previous,
 }
 
-export const enum Word {
+const enum Word {
   State = 2,
   Private,
 }
 
-export const enum State {
-  OrderShift = 4,
-  ZoneShift = 8,
-  ListShift = 16,
-  /** The owner, the order and the zone. */
-  Identity = 0xffff,
-  List = 3 << 16,
-  Referenced = 1 << 18,
+export const MAX_ZONES = 1024
+const MAX_ORDERS = 16
+
+const ORDER_SHIFT = log2Up(OWNERS)
+const ZONE_SHIFT = ORDER_SHIFT + log2Up(MAX_ORDERS)
+const LIST_SHIFT = ZONE_SHIFT + log2Up(MAX_ZONES)
+const FLAGS_SHIFT = LIST_SHIFT + log2Up(Math.max(MIGRATE_TYPES, LRU_LISTS))
+
+const OWNER_MASK = (1 << ORDER_SHIFT) - 1
+const ORDER_MASK = (1 << ZONE_SHIFT) - (1 << ORDER_SHIFT)
+const ZONE_MASK = (1 << LIST_SHIFT) - (1 << ZONE_SHIFT)
+const LIST_MASK = (1 << FLAGS_SHIFT) - (1 << LIST_SHIFT)
+
+export const enum PageFlag {
+  /** The block's pages are used as one (`PG_head`). */
+  Compound = 1,
+  /** It is on an LRU list now. */
+  Lru = 2,
+  /** It has been used once since reclaim last saw it. */
+  Referenced = 4,
+  /** The processor has marked a page table entry that maps it. */
+  Accessed = 8,
+  /** It has been on an active list. */
+  Workingset = 16,
 }
 
-export function stateOf(owner: Owner, order: number, zoneId: number, list: number): number {
-  return (
-    owner | (order << State.OrderShift) | (zoneId << State.ZoneShift) | (list << State.ListShift)
-  )
-}
+if (FLAGS_SHIFT + log2Up(PageFlag.Workingset + 1) > 31)
+  throw new RangeError("a page's state no longer fits in one word")
 
-/** How many page blocks may be split at once: 128 GiB, or 768 MiB of descriptors. */
-export const MAX_SPLIT_BLOCKS = 1 << 15
+/** How many pages may have a descriptor of their own at once. They then take 768 MiB. */
+export const MAX_DESCRIBED_PAGES = 1 << 25
 
 /** Room for the splits that happen between two calls of `assertRoomFor`. */
-const SPARE_BLOCKS = 1 << 12
+const SPARE_PAGES = 1 << 22
 
 export class MemMap {
   readonly words: Int32Array
   private readonly rmap: Int32Array
-  /** For each page block, where its descriptors start. A whole block's one is at its own number. */
+  private readonly sectionOrder: number
+  private readonly sectionMask: number
+  /** For each section, where its descriptors start. A whole section's one is at its own number. */
   private readonly firstSlot: Int32Array
   private readonly unusedSlots: number[] = []
   private freshSlot: number
-  private splitBlocks = 0
+  private describedPages = 0
 
-  constructor(readonly endPfn: Pfn) {
-    const blocks = Math.ceil(endPfn / BLOCK_PAGES)
-    this.firstSlot = new Int32Array(blocks)
-    for (let block = 0; block < blocks; block++) this.firstSlot[block] = block
-    this.freshSlot = blocks
-    const slots = blocks + Math.min(blocks, MAX_SPLIT_BLOCKS + SPARE_BLOCKS) * BLOCK_PAGES
+  constructor(
+    private readonly geometry: PageGeometry,
+    readonly endPfn: Pfn,
+  ) {
+    if (geometry.orders > MAX_ORDERS) throw new RangeError('the top order does not fit in a state')
+    this.sectionOrder = geometry.sectionOrder
+    this.sectionMask = (1 << geometry.sectionOrder) - 1
+    const pages = alignUp(endPfn, 1 << geometry.topOrder)
+    const sections = pages >> geometry.sectionOrder
+    this.firstSlot = new Int32Array(sections)
+    for (let section = 0; section < sections; section++) this.firstSlot[section] = section
+    this.freshSlot = sections
+    const slots = sections + Math.min(pages, MAX_DESCRIBED_PAGES + SPARE_PAGES)
     this.words = new Int32Array(slots * 4)
     this.rmap = new Int32Array(slots * 2)
   }
 
-  /** Where a page's descriptor starts in `words`. Inside a whole page block there is none. */
+  /** Where a page's descriptor starts in `words`. The page must have one: see `hasDescriptor`. */
   at(pfn: Pfn): number {
-    return (this.firstSlot[pfn >> 10] + (pfn & 1023)) << 2
+    return (this.firstSlot[pfn >> this.sectionOrder] + (pfn & this.sectionMask)) << 2
   }
 
-  /** Gives every page of the page block around `pfn`, which nobody holds, a descriptor. */
+  hasDescriptor(pfn: Pfn): boolean {
+    return (pfn & this.sectionMask) === 0 || this.isExpanded(pfn)
+  }
+
+  /** Gives every page of the section around `pfn` a descriptor. */
   expand(pfn: Pfn): void {
     if (this.isExpanded(pfn)) return
+    const section = pfn >> this.sectionOrder
     let slot = this.unusedSlots.pop()
     if (slot === undefined) {
       slot = this.freshSlot
-      this.freshSlot += BLOCK_PAGES
+      this.freshSlot += 1 << this.sectionOrder
     }
-    this.firstSlot[pfn >> TOP_ORDER] = slot
-    this.splitBlocks++
+    this.copySlot(section, slot)
+    this.words[(section << 2) + Word.State] = 0
+    this.firstSlot[section] = slot
+    this.describedPages += 1 << this.sectionOrder
   }
 
-  /** Takes the descriptors back from a page block that is whole again. */
+  /** Takes the descriptors back from a section in which no block starts any more. */
   collapse(pfn: Pfn): void {
-    if (!this.isExpanded(pfn)) return
-    this.unusedSlots.push(this.firstSlot[pfn >> TOP_ORDER])
-    this.firstSlot[pfn >> TOP_ORDER] = pfn >> TOP_ORDER
-    this.splitBlocks--
-  }
-
-  isExpanded(pfn: Pfn): boolean {
-    return this.firstSlot[pfn >> TOP_ORDER] !== pfn >> TOP_ORDER
+    const section = pfn >> this.sectionOrder
+    this.unusedSlots.push(this.firstSlot[section])
+    this.firstSlot[section] = section
+    this.describedPages -= 1 << this.sectionOrder
   }
 
   /** Refuses work that would hand out `pages` more in small pieces than kmemfs can describe. */
   assertRoomFor(pages: number): void {
-    if (this.firstSlot.length <= MAX_SPLIT_BLOCKS) return
-    if (this.splitBlocks + pages / BLOCK_PAGES <= MAX_SPLIT_BLOCKS) return
+    if (this.endPfn <= MAX_DESCRIBED_PAGES || this.describedPages + pages <= MAX_DESCRIBED_PAGES)
+      return
+    const { pageSize, sectionOrder } = this.geometry
     throw new KernelError(
       'E2BIG',
-      'kmemfs holds at most 128 GiB in blocks below order 10; ask for less, or for order 10',
+      `kmemfs holds at most ${(MAX_DESCRIBED_PAGES * pageSize) / GIB} GiB in blocks below order ${sectionOrder}; ask for less, or for order ${sectionOrder} or more`,
     )
   }
 
-  /** Makes `pfn` the start of a block. `list` says which of its owner's lists it is on. */
+  /** Makes `pfn` the start of a block, with no flags. `list` says which list it is on. */
   describe(pfn: Pfn, owner: Owner, order: number, zoneId: number, list: number): void {
-    this.words[this.at(pfn) + Word.State] = stateOf(owner, order, zoneId, list)
+    this.setState(pfn, identity(owner, order, zoneId) | (list << LIST_SHIFT))
   }
 
   /** Marks `pfn` as no longer the start of a block. */
   erase(pfn: Pfn): void {
-    this.words[this.at(pfn) + Word.State] = 0
+    this.setState(pfn, 0)
+  }
+
+  /** Cuts the block at `pfn` in two that are alike, and returns the upper one. It is on no list. */
+  halve(pfn: Pfn): Pfn {
+    if (this.order(pfn) === this.sectionOrder) this.expand(pfn)
+    this.setState(pfn, this.state(pfn) - (1 << ORDER_SHIFT))
+    const upper = pfn + (1 << this.order(pfn))
+    this.copySlot(this.at(pfn) >> 2, this.at(upper) >> 2)
+    return upper
+  }
+
+  /** Gives `to` all that `from` has, but for its place. Both are single pages, or of one order. */
+  copy(from: Pfn, to: Pfn): void {
+    const zone = this.state(to) & ZONE_MASK
+    this.copySlot(this.at(from) >> 2, this.at(to) >> 2)
+    this.setState(to, (this.state(from) & ~ZONE_MASK) | zone)
   }
 
   /** Whether a free block of this order and zone starts at `pfn` (`page_is_buddy`). */
   isFreeBlock(pfn: Pfn, order: number, zoneId: number): boolean {
-    return (
-      (this.words[this.at(pfn) + Word.State] & State.Identity) ===
-      stateOf(Owner.Buddy, order, zoneId, 0)
-    )
+    const found = this.state(pfn) & (OWNER_MASK | ORDER_MASK | ZONE_MASK)
+    return found === identity(Owner.Buddy, order, zoneId)
   }
 
+  /** The owner of a page that is known to have a descriptor. */
   owner(pfn: Pfn): Owner {
-    return this.words[this.at(pfn) + Word.State] & 15
+    return this.state(pfn) & OWNER_MASK
+  }
+
+  /** The owner of the block that starts at `pfn`, or `Owner.None` if none does. */
+  ownerOfAny(pfn: Pfn): Owner {
+    return this.hasDescriptor(pfn) ? this.owner(pfn) : Owner.None
   }
 
   order(pfn: Pfn): number {
-    return (this.words[this.at(pfn) + Word.State] >> State.OrderShift) & 15
+    return (this.state(pfn) & ORDER_MASK) >> ORDER_SHIFT
   }
 
   zoneId(pfn: Pfn): number {
-    return (this.words[this.at(pfn) + Word.State] >> State.ZoneShift) & 255
+    return (this.state(pfn) & ZONE_MASK) >> ZONE_SHIFT
   }
 
   list(pfn: Pfn): number {
-    return (this.words[this.at(pfn) + Word.State] & State.List) >> State.ListShift
+    return (this.state(pfn) & LIST_MASK) >> LIST_SHIFT
   }
 
   setList(pfn: Pfn, list: number): void {
-    this.words[this.at(pfn) + Word.State] =
-      (this.words[this.at(pfn) + Word.State] & ~State.List) | (list << State.ListShift)
+    this.setState(pfn, (this.state(pfn) & ~LIST_MASK) | (list << LIST_SHIFT))
   }
 
-  isReferenced(pfn: Pfn): boolean {
-    return (this.words[this.at(pfn) + Word.State] & State.Referenced) !== 0
+  has(pfn: Pfn, flag: PageFlag): boolean {
+    return (this.state(pfn) & (flag << FLAGS_SHIFT)) !== 0
   }
 
-  setReferenced(pfn: Pfn, isReferenced: boolean): void {
-    const others = this.words[this.at(pfn) + Word.State] & ~State.Referenced
-    this.words[this.at(pfn) + Word.State] = isReferenced ? others | State.Referenced : others
+  set(pfn: Pfn, flag: PageFlag): void {
+    this.setState(pfn, this.state(pfn) | (flag << FLAGS_SHIFT))
+  }
+
+  /** Returns whether the flag was set. */
+  clear(pfn: Pfn, flag: PageFlag): boolean {
+    const wasSet = this.has(pfn, flag)
+    this.setState(pfn, this.state(pfn) & ~(flag << FLAGS_SHIFT))
+    return wasSet
+  }
+
+  /** Whether the block at `pfn` is several pages that are used as one. A slab always is. */
+  isCompound(pfn: Pfn): boolean {
+    return (
+      this.order(pfn) > 0 && (this.has(pfn, PageFlag.Compound) || this.owner(pfn) === Owner.Slab)
+    )
   }
 
   /** `page->private`: one word for the owner's use. */
@@ -180,7 +239,8 @@ export class MemMap {
 
   /** The start of the block that `pfn` lies in, or NONE if the page is not managed. */
   headOf(pfn: Pfn): Pfn {
-    for (let order = this.isExpanded(pfn) ? 0 : TOP_ORDER; order <= TOP_ORDER; order++) {
+    const lowest = this.isExpanded(pfn) ? 0 : this.sectionOrder
+    for (let order = lowest; order <= this.geometry.topOrder; order++) {
       const head = pfn & -(1 << order)
       if (this.owner(head) !== Owner.None) return this.order(head) >= order ? head : NONE
     }
@@ -189,6 +249,30 @@ export class MemMap {
 
   /** The next place after `pfn` at which a block may start. Walking with it visits every block. */
   after(pfn: Pfn): Pfn {
-    return this.isExpanded(pfn) ? pfn + (1 << this.order(pfn)) : (pfn | (BLOCK_PAGES - 1)) + 1
+    if (this.isExpanded(pfn)) return pfn + (1 << this.order(pfn))
+    const section = pfn & ~this.sectionMask
+    return section + (1 << Math.max(this.order(section), this.sectionOrder))
   }
+
+  private isExpanded(pfn: Pfn): boolean {
+    return this.firstSlot[pfn >> this.sectionOrder] !== pfn >> this.sectionOrder
+  }
+
+  private state(pfn: Pfn): number {
+    return this.words[this.at(pfn) + Word.State]
+  }
+
+  private setState(pfn: Pfn, state: number): void {
+    this.words[this.at(pfn) + Word.State] = state
+  }
+
+  private copySlot(from: number, to: number): void {
+    const { words, rmap } = this
+    for (let word = 0; word < 4; word++) words[(to << 2) + word] = words[(from << 2) + word]
+    for (let word = 0; word < 2; word++) rmap[(to << 1) + word] = rmap[(from << 1) + word]
+  }
+}
+
+function identity(owner: Owner, order: number, zoneId: number): number {
+  return owner | (order << ORDER_SHIFT) | (zoneId << ZONE_SHIFT)
 }

@@ -11,18 +11,8 @@ export const MIB = 1024 * KIB
 export const GIB = 1024 * MIB
 export const TIB = 1024 * GIB
 
-export const PAGE_SIZE = 4096
-export const KIB_PER_PAGE = PAGE_SIZE / KIB
-
-/** A block of order n is 2^n pages, and starts at a multiple of its size. */
-export const TOP_ORDER = 10
-export const ORDERS = TOP_ORDER + 1
-
 /** The kernel tries hard for orders up to this one, and gives up easily above it. */
 export const COSTLY_ORDER = 3
-
-/** A page block: 4 MiB, the largest buddy block and the unit that has a migrate type. */
-export const BLOCK_PAGES = 1 << TOP_ORDER
 
 /** The PFNs from `first` up to but not including `end`. */
 export type PfnRange = readonly [first: Pfn, end: Pfn]
@@ -40,21 +30,6 @@ export function clipRanges(ranges: readonly PfnRange[], window: PfnRange): PfnRa
   return ranges
     .map(([first, end]): PfnRange => [Math.max(first, window[0]), Math.min(end, window[1])])
     .filter(([first, end]) => first < end)
-}
-
-/** The order of the largest aligned block that starts at `pfn` and ends by `end`. */
-export function largestOrderAt(pfn: Pfn, end: Pfn): number {
-  const aligned = pfn | BLOCK_PAGES
-  return Math.min(log2(aligned & -aligned), log2(end - pfn))
-}
-
-export function pagesFor(sizeBytes: number): number {
-  return Math.ceil(sizeBytes / PAGE_SIZE)
-}
-
-/** The smallest order that holds `sizeBytes` (`get_order`). */
-export function orderFor(sizeBytes: number): number {
-  return log2Up(pagesFor(sizeBytes))
 }
 
 /** The base-2 logarithm, rounded down, of a number from 1 to 2^32 - 1. */

@@ -5,12 +5,14 @@
  * until it fits; freeing joins buddies for as long as both are free.
  */
 import type { Findings } from '../errors.js'
-import type { Contents } from '../memory/contents.js'
-import { Lists } from '../support/lists.js'
-import { type MemMap, State, stateOf, Word } from '../memory/mem-map.js'
+import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { log2, NONE, ORDERS, type Pfn, TOP_ORDER } from '../memory/units.js'
-import { MIGRATE_TYPES, MigrateType } from './gfp.js'
+import { MIGRATE_TYPES, MigrateType, ORDINARY_TYPES } from '../memory/page-lists.js'
+import type { PhysicalMemory } from '../memory/physical-memory.js'
+import { log2, NONE, type Pfn } from '../memory/units.js'
+import { Lists } from '../support/lists.js'
+import type { Tracepoints } from '../trace/tracepoints.js'
+import type { PageBlocks } from './page-blocks.js'
 
 export interface BuddyRules {
   /** Which half of a split block goes to the caller. */
@@ -19,33 +21,48 @@ export interface BuddyRules {
   readonly sparesMergeable: boolean
 }
 
+/** Compaction waits for a block, and takes it before anyone else can (`capture_control`). */
+export interface Capture {
+  readonly order: number
+  /** Is offered each block of that order as it forms. Returns whether it took the block. */
+  offer(pfn: Pfn, type: MigrateType): boolean
+}
+
 export class Buddy {
+  /** Isolated pages do not count. */
   freePages = 0
-  private readonly lists: Lists
   readonly handsOutUpper: boolean
+  capture: Capture | undefined = undefined
+  private readonly pagesByType = new Int32Array(MIGRATE_TYPES)
+  private readonly lists: Lists
   private readonly sparesMergeable: boolean
+  private readonly memMap: MemMap
+  private readonly trace: Tracepoints
+  private readonly topOrder: number
+  private readonly blockOrder: number
+  private readonly sectionOrder: number
 
   constructor(
-    private readonly memMap: MemMap,
-    private readonly contents: Contents,
+    private readonly physical: PhysicalMemory,
+    private readonly blocks: PageBlocks,
     private readonly zoneId: number,
     rules: BuddyRules,
   ) {
-    this.lists = new Lists(memMap, ORDERS * MIGRATE_TYPES)
+    const { geometry, memMap, trace } = physical
+    this.memMap = memMap
+    this.trace = trace
+    this.topOrder = geometry.topOrder
+    this.blockOrder = geometry.blockOrder
+    this.sectionOrder = geometry.sectionOrder
+    this.lists = new Lists(memMap, geometry.orders * MIGRATE_TYPES)
     this.handsOutUpper = rules.handsOut === 'upper'
     this.sparesMergeable = rules.sparesMergeable
   }
 
-  /** Takes the smallest free block of `type` that is large enough (`__rmqueue_smallest`). */
-  take(order: number, type: MigrateType): Pfn {
-    const pfn = this.smallest(order, type)
-    return pfn === NONE ? NONE : this.takeFrom(pfn, order)
-  }
-
-  /** The block that `take` would split, or NONE. */
+  /** The smallest free block of `type` that is large enough, or NONE (`__rmqueue_smallest`). */
   smallest(order: number, type: MigrateType): Pfn {
     let pfn = NONE
-    while (pfn === NONE && order <= TOP_ORDER) pfn = this.first(order++, type)
+    while (pfn === NONE && order <= this.topOrder) pfn = this.first(order++, type)
     return pfn
   }
 
@@ -54,15 +71,30 @@ export class Buddy {
     const type = this.memMap.list(pfn)
     let size = this.memMap.order(pfn)
     this.unlink(pfn, size)
-    if (size === TOP_ORDER && order < size) this.memMap.expand(pfn)
     while (size > order) {
+      const upper = pfn + (1 << (size - 1))
+      const freed = this.handsOutUpper ? pfn : upper
+      this.noteSplit(pfn, size, freed)
       size--
-      const upper = pfn + (1 << size)
-      this.link(this.handsOutUpper ? pfn : upper, size, type, false)
+      this.link(freed, size, type, false)
       if (this.handsOutUpper) pfn = upper
     }
-    this.freePages -= 1 << order
     return pfn
+  }
+
+  /** Returns a block, merged with its buddy for as long as the buddy is free (`__free_one_page`). */
+  release(pfn: Pfn, order: number, type: MigrateType, toTail = false): void {
+    this.memMap.erase(pfn)
+    while (order < this.topOrder) {
+      if (this.capture?.order === order && this.capture.offer(pfn, type)) return
+      if (!this.hasFreeBuddy(pfn, order, type)) break
+      this.unlink(buddyOf(pfn, order), order)
+      this.noteMerge(pfn, order, type)
+      pfn = parentOf(pfn, order)
+      order++
+    }
+    this.link(pfn, order, type, toTail || this.mayMergeSoon(pfn, order))
+    if (order >= this.physical.contents.chunkOrder) this.physical.contents.forget(pfn, order)
   }
 
   /**
@@ -72,51 +104,42 @@ export class Buddy {
   takeRun(pfn: Pfn, order: number, count: number): void {
     const type = this.memMap.list(pfn)
     const size = this.memMap.order(pfn)
-    const end = pfn + (1 << size)
+    const [rest, end] = [pfn + (count << order), pfn + (1 << size)]
     this.unlink(pfn, size)
-    if (size === TOP_ORDER) this.memMap.expand(pfn)
-    for (let rest = pfn + (count << order); rest < end; rest += rest & -rest) {
-      this.link(rest, log2(rest & -rest), type, false)
+    if (order < this.sectionOrder && size >= this.sectionOrder) {
+      for (let page = pfn; page < rest; page += 1 << this.sectionOrder) this.memMap.expand(page)
     }
-    this.freePages -= count << order
+    for (let page = rest; page < end; page += page & -page) {
+      this.link(page, log2(page & -page), type, false)
+    }
   }
 
-  /** Returns a block, merged with its buddy for as long as the buddy is free (`__free_one_page`). */
-  release(pfn: Pfn, order: number, type: MigrateType, toTail = false): void {
-    const { memMap, lists, zoneId } = this
-    // This is the hottest loop of all. Buddies lie in one page block, so one lookup finds them all.
-    const { words } = memMap
-    const states = memMap.at(pfn & -1024) + Word.State
-    this.freePages += 1 << order
-    words[states + inBlock(pfn)] = 0
-    for (; order < TOP_ORDER; order++) {
-      const buddy = buddyOf(pfn, order)
-      const state = words[states + inBlock(buddy)]
-      if ((state & State.Identity) !== stateOf(Owner.Buddy, order, zoneId, 0)) break
-      lists.remove(listOf(order, (state & State.List) >> State.ListShift), buddy)
-      words[states + inBlock(buddy)] = 0
-      pfn = parentOf(pfn, order)
-    }
-    if (order === TOP_ORDER) {
-      memMap.collapse(pfn)
-      this.contents.forget(pfn)
-    } else if (this.sparesMergeable && order < TOP_ORDER - 1) {
-      // If the parent's buddy is free, freeing one more block would merge twice.
-      const uncle = words[states + inBlock(buddyOf(parentOf(pfn, order), order + 1))]
-      toTail ||= (uncle & State.Identity) === stateOf(Owner.Buddy, order + 1, zoneId, 0)
-    }
-    this.link(pfn, order, type, toTail)
-  }
-
-  /** Moves a free block to the tail of another type's list. */
+  /** Moves a free block to the tail of a type's list. */
   move(pfn: Pfn, type: MigrateType): void {
     const order = this.memMap.order(pfn)
     this.unlink(pfn, order)
     this.link(pfn, order, type, true)
   }
 
+  /** Turns a free block's list, as if it were a ring, until the block is at the head. */
+  rotateTo(pfn: Pfn): void {
+    this.lists.rotateTo(listOf(this.memMap.order(pfn), this.memMap.list(pfn)), pfn)
+  }
+
   first(order: number, type: MigrateType): Pfn {
     return this.lists.first(listOf(order, type))
+  }
+
+  last(order: number, type: MigrateType): Pfn {
+    return this.lists.last(listOf(order, type))
+  }
+
+  next(pfn: Pfn): Pfn {
+    return this.lists.next(pfn)
+  }
+
+  previous(pfn: Pfn): Pfn {
+    return this.lists.previous(pfn)
   }
 
   freeBlocksOfType(order: number, type: MigrateType): number {
@@ -130,66 +153,88 @@ export class Buddy {
   }
 
   freePagesOfType(type: MigrateType): number {
-    let pages = 0
-    for (let order = 0; order < ORDERS; order++)
-      pages += this.freeBlocksOfType(order, type) << order
-    return pages
+    return this.pagesByType[type]
   }
 
   /** The order of the largest free block of `type`, or NONE. */
   largestOrder(type: MigrateType): number {
-    let order = TOP_ORDER
+    let order = this.topOrder
     while (order >= 0 && this.first(order, type) === NONE) order--
     return order
   }
 
-  /** The order of the largest free block outside the high-atomic reserve, or NONE. */
-  largestOrdinaryOrder(): number {
-    return Math.max(
-      this.largestOrder(MigrateType.Unmovable),
-      this.largestOrder(MigrateType.Movable),
-      this.largestOrder(MigrateType.Reclaimable),
-    )
-  }
-
   check(name: string, findings: Findings): void {
     const { memMap, zoneId } = this
-    let pages = 0
-    for (let order = 0; order < ORDERS; order++) {
-      for (let type = 0; type < MIGRATE_TYPES; type++) {
+    let freePages = 0
+    for (let type = 0; type < MIGRATE_TYPES; type++) {
+      let pages = 0
+      for (let order = 0; order <= this.topOrder; order++) {
         const list = `${name}'s free list of order ${order}`
         for (const pfn of this.lists.checked(listOf(order, type), list, findings)) {
           const isSound = memMap.isFreeBlock(pfn, order, zoneId) && memMap.list(pfn) === type
           findings.expect(isSound, () => `pfn ${pfn} does not belong on ${list}`)
           findings.expect(
-            order === TOP_ORDER || !memMap.isFreeBlock(buddyOf(pfn, order), order, zoneId),
+            order >= this.blockOrder || !memMap.isFreeBlock(buddyOf(pfn, order), order, zoneId),
             () => `pfn ${pfn} and its buddy are both free at order ${order}`,
           )
           pages += 1 << order
         }
       }
+      findings.expectCount(`${name}'s free pages of type ${type}`, this.pagesByType[type], pages)
+      if (type !== MigrateType.Isolate) freePages += pages
     }
-    findings.expectCount(`${name}'s free pages`, this.freePages, pages)
+    findings.expectCount(`${name}'s free pages`, this.freePages, freePages)
+  }
+
+  /** Whole page blocks merge only if that does not mix a set-aside type with another. */
+  private hasFreeBuddy(pfn: Pfn, order: number, type: MigrateType): boolean {
+    const buddy = buddyOf(pfn, order)
+    if (!this.memMap.isFreeBlock(buddy, order, this.zoneId)) return false
+    if (order < this.blockOrder) return true
+    const buddyType = this.blocks.typeOf(buddy)
+    return buddyType === type || Math.max(buddyType, type) < ORDINARY_TYPES
+  }
+
+  /** If the parent's buddy is free, freeing one more block would merge twice. */
+  private mayMergeSoon(pfn: Pfn, order: number): boolean {
+    if (!this.sparesMergeable || order >= this.topOrder - 1) return false
+    const uncle = buddyOf(parentOf(pfn, order), order + 1)
+    return this.memMap.isFreeBlock(uncle, order + 1, this.zoneId)
+  }
+
+  private noteSplit(pfn: Pfn, order: number, freed: Pfn): void {
+    if (order === this.sectionOrder) this.memMap.expand(pfn)
+    if (this.trace.buddy_split.isOn) this.trace.buddy_split.emit({ pfn, order, freed })
+  }
+
+  private noteMerge(pfn: Pfn, order: number, type: MigrateType): void {
+    const buddy = buddyOf(pfn, order)
+    if (order + 1 === this.sectionOrder) this.memMap.collapse(pfn)
+    if (order >= this.blockOrder) this.blocks.setTypes(buddy, order, type)
+    if (this.trace.buddy_merge.isOn) this.trace.buddy_merge.emit({ pfn, order, buddy })
   }
 
   private link(pfn: Pfn, order: number, type: MigrateType, toTail: boolean): void {
     this.memMap.describe(pfn, Owner.Buddy, order, this.zoneId, type)
     this.lists.add(listOf(order, type), pfn, toTail)
+    this.count(type, 1 << order)
   }
 
   private unlink(pfn: Pfn, order: number): void {
-    this.lists.remove(listOf(order, this.memMap.list(pfn)), pfn)
+    const type = this.memMap.list(pfn)
+    this.lists.remove(listOf(order, type), pfn)
     this.memMap.erase(pfn)
+    this.count(type, -(1 << order))
+  }
+
+  private count(type: MigrateType, pages: number): void {
+    this.pagesByType[type] += pages
+    if (type !== MigrateType.Isolate) this.freePages += pages
   }
 }
 
-/** How far a page's descriptor is from that of its page block's first page. */
-function inBlock(pfn: Pfn): number {
-  return (pfn & 1023) << 2
-}
-
 function listOf(order: number, type: MigrateType): number {
-  return (order << 2) | type
+  return order * MIGRATE_TYPES + type
 }
 
 function buddyOf(pfn: Pfn, order: number): Pfn {

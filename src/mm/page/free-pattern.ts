@@ -2,15 +2,15 @@
  * Lays out a given number of free blocks of each order so that no two can merge, in as few page
  * blocks as that takes. It is how a captured `buddyinfo`, which has counts and no places, is rebuilt.
  */
-import { arrayOf, BLOCK_PAGES, ORDERS, type Pfn, TOP_ORDER } from '../memory/units.js'
+import type { Pfn } from '../memory/units.js'
 
 /**
  * For each order, how many regions of that order must be split. A split region has two halves. At
  * most one may be a free block, and each of the others is either split in turn or in use.
  */
 function splitRegions(freeBlocks: readonly number[]): number[] {
-  const splits = arrayOf(ORDERS, () => 0)
-  for (let order = 0; order < TOP_ORDER; order++) {
+  const splits = freeBlocks.map(() => 0)
+  for (let order = 0; order < freeBlocks.length - 1; order++) {
     splits[order + 1] = Math.max(
       freeBlocks[order],
       Math.ceil((splits[order] + freeBlocks[order]) / 2),
@@ -20,7 +20,8 @@ function splitRegions(freeBlocks: readonly number[]): number[] {
 }
 
 export function pageBlocksFor(freeBlocks: readonly number[]): number {
-  return splitRegions(freeBlocks)[TOP_ORDER] + freeBlocks[TOP_ORDER]
+  const top = freeBlocks.length - 1
+  return splitRegions(freeBlocks)[top] + freeBlocks[top]
 }
 
 /** Visits every piece, free or in use, of the page blocks from `first` on, in address order. */
@@ -29,6 +30,7 @@ export function layOut(
   first: Pfn,
   visit: (pfn: Pfn, order: number, isFree: boolean) => void,
 ): void {
+  const top = freeBlocks.length - 1
   const freeLeft = [...freeBlocks]
   const splitsLeft = splitRegions(freeBlocks)
   const splitOrUse = (pfn: Pfn, order: number): void => {
@@ -40,6 +42,6 @@ export function layOut(
     else splitOrUse(pfn + (1 << half), half)
   }
   let pfn = first
-  for (; splitsLeft[TOP_ORDER] > 0; pfn += BLOCK_PAGES) splitOrUse(pfn, TOP_ORDER)
-  for (let i = 0; i < freeBlocks[TOP_ORDER]; i++) visit(pfn + i * BLOCK_PAGES, TOP_ORDER, true)
+  for (; splitsLeft[top] > 0; pfn += 1 << top) splitOrUse(pfn, top)
+  for (let i = 0; i < freeBlocks[top]; i++) visit(pfn + (i << top), top, true)
 }

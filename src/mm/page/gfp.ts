@@ -1,5 +1,6 @@
 /** GFP flags: where an allocation may come from, and what the allocator may do to serve it. */
 import { KernelError } from '../errors.js'
+import { MigrateType } from '../memory/page-lists.js'
 
 /** The meanings. Each kernel has its own names and numbers for them: see `GfpDialect`. */
 export const enum Gfp {
@@ -65,16 +66,6 @@ export interface GfpDialect {
   readonly aliases: Readonly<Record<string, number>>
 }
 
-/** Pages are grouped by how they can be got rid of, so that pinned ones do not spoil every block. */
-export const enum MigrateType {
-  Unmovable,
-  Movable,
-  Reclaimable,
-  HighAtomic,
-}
-
-export const MIGRATE_TYPES = 4
-
 export function migrateTypeOf(gfp: number): MigrateType {
   return (gfp & (Gfp.Movable | Gfp.Reclaimable)) >> 3
 }
@@ -89,20 +80,3 @@ export function assertCoherent(gfp: number): void {
     throw new KernelError('EINVAL', 'a page cannot be both MOVABLE and RECLAIMABLE; keep one')
   }
 }
-
-/** The terms of one pass over the zones (the kernel's `ALLOC_` flags). */
-export const enum Pass {
-  /** Test against the min watermark. Without it, the low one. */
-  MinMark = 0x1,
-  NoMarks = 0x2,
-  MinReserve = 0x4,
-  NonBlocking = 0x8,
-  /** May use the page blocks kept for high-order atomic requests, and adds to them. */
-  HighAtomic = 0x10,
-  /** Rather the next zone than mixing migrate types in one page block. */
-  NoFragment = 0x20,
-  IgnoreBoost = 0x40,
-}
-
-/** A pass with one of these counts the high-atomic reserve as free. */
-export const RESERVE_PASS = Pass.MinReserve | Pass.HighAtomic

@@ -1,20 +1,22 @@
 /** Linux 2.6's per-CPU lists of single pages: a hot one, likely in the CPU's cache, and a cold one. */
+import { MigrateType } from '../memory/page-lists.js'
 import { clamp, divide, type Pfn } from '../memory/units.js'
-import { Gfp, MigrateType } from './gfp.js'
-import type { Grouping } from './migrate-fallback.js'
-import { Pageset, type PagesetFigures } from './pageset.js'
+import { Gfp } from './gfp.js'
+import type { MigrateFallback } from './migrate-fallback.js'
+import { PagesetLists } from './pageset-lists.js'
+import type { Pageset, PagesetFigures } from './pageset.js'
 import type { Zone } from './zone.js'
 
 const HOT = 0
 const COLD = 1
 
-export class HotColdPageset extends Pageset {
+export class HotColdPageset extends PagesetLists implements Pageset {
   private batch = 1
   private low = [0, 0]
   private high = [0, 0]
 
-  constructor(zone: Zone, grouping: Grouping) {
-    super(zone, grouping, 2, 0)
+  constructor(zone: Zone, fallback: MigrateFallback) {
+    super(zone, fallback, 2)
   }
 
   configure(): void {
@@ -24,10 +26,14 @@ export class HotColdPageset extends Pageset {
     this.high = [6 * batch, 2 * batch]
   }
 
-  take(order: number, type: MigrateType, gfp: number, pass: number): Pfn {
+  keeps(order: number): boolean {
+    return order === 0
+  }
+
+  take(order: number, type: MigrateType, gfp: number, allocFlags: number): Pfn {
     const list = listFor(gfp)
     if (this.lists[list].length <= this.low[list])
-      this.refill(this.lists[list], this.batch, order, type, pass)
+      this.refill(this.lists[list], this.batch, order, type, allocFlags)
     return this.takeFirst(this.lists[list], order)
   }
 
@@ -43,6 +49,10 @@ export class HotColdPageset extends Pageset {
 
   drain(): void {
     for (const list of [HOT, COLD]) this.release(list, this.lists[list].length)
+  }
+
+  decay(): boolean {
+    return false
   }
 
   figures(): PagesetFigures[] {

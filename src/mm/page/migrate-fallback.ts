@@ -1,28 +1,50 @@
 /** Grouping pages by mobility: what a zone does when the lists of the wanted type are empty. */
+import { PageFlag } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
-import { BLOCK_PAGES, divide, NONE, type Pfn, TOP_ORDER } from '../memory/units.js'
-import { MigrateType, migrateTypeOf, Pass } from './gfp.js'
-import { blockStart } from './page-blocks.js'
+import { MigrateType } from '../memory/page-lists.js'
+import { COSTLY_ORDER, divide, NONE, type Pfn } from '../memory/units.js'
+import { AllocFlags } from './alloc-flags.js'
+import { migrateTypeOf } from './gfp.js'
 import type { Tunables } from './tunables.js'
 import type { Zone } from './zone.js'
 
-export interface Grouping {
+export interface MigrateFallback {
   /** The type of every page block at boot. */
   readonly bootType: MigrateType
   typeFor(gfp: number): MigrateType
+  /** The calls of `take` that follow serve one request. */
+  startBatch(): void
   /** Takes a block of `type`, or else from another type (`__rmqueue`). */
-  take(zone: Zone, order: number, type: MigrateType, pass: number, isFirstOfBatch: boolean): Pfn
+  take(zone: Zone, order: number, type: MigrateType, allocFlags: number): Pfn
+  /** Whether `type` could take over a free block of `order` from another type's list. */
+  canClaim(zone: Zone, order: number, type: MigrateType): boolean
   /** Sets the page block of `pfn`, just allocated, aside for high-order atomic requests. */
   reserveHighAtomic(zone: Zone, pfn: Pfn, order: number): void
   /** Gives one such block to `type`. Returns whether there was one with free pages. */
   releaseHighAtomic(zone: Zone, type: MigrateType): boolean
 }
 
+/** Takes the smallest free block of `type` that is large enough, split to size, or NONE. */
+export function takeSmallest(zone: Zone, order: number, type: MigrateType): Pfn {
+  const block = zone.buddy.smallest(order, type)
+  if (block === NONE) return NONE
+  const pfn = zone.buddy.takeFrom(block, order)
+  const point = zone.trace.mm_page_alloc_zone_locked
+  if (point.isOn) {
+    const isKept = order <= COSTLY_ORDER || zone.pagesets[0].keeps(order)
+    const percpu_refill = Number(isKept && type < MigrateType.HighAtomic)
+    point.emit({ pfn, order, migratetype: type, percpu_refill })
+  }
+  return pfn
+}
+
 /** Before Linux 2.6.24 there was one set of free lists. */
-export const ungrouped: Grouping = {
+export const ungrouped: MigrateFallback = {
   bootType: MigrateType.Unmovable,
   typeFor: () => MigrateType.Unmovable,
-  take: (zone, order, type) => zone.buddy.take(order, type),
+  startBatch: () => {},
+  take: takeSmallest,
+  canClaim: () => false,
   reserveHighAtomic: () => {},
   releaseHighAtomic: () => false,
 }
@@ -34,113 +56,122 @@ const FALLBACKS = [
   [MigrateType.Unmovable, MigrateType.Movable],
 ]
 
-/** A machine with fewer pages has no block to spare for each type. */
-const MIN_PAGES_TO_GROUP = 4 * BLOCK_PAGES
-
-export interface BlockCensus {
-  readonly freePages: number
-  /** Pages in use that are thought to be of the wanted type already. */
-  readonly alikePages: number
-}
-
 /** What Linux 6.1 and 6.12 have in common. */
-export abstract class ByMobility implements Grouping {
+export abstract class ByMobility implements MigrateFallback {
   readonly bootType: MigrateType
-  protected readonly isOff: boolean
 
+  /** A machine with no page block to spare for each type does not group: `isOff`. */
   constructor(
     private readonly tunables: Tunables,
-    machinePages: number,
+    protected readonly isOff: boolean,
   ) {
-    this.isOff = machinePages < MIN_PAGES_TO_GROUP
-    this.bootType = this.isOff ? MigrateType.Unmovable : MigrateType.Movable
+    this.bootType = isOff ? MigrateType.Unmovable : MigrateType.Movable
   }
 
-  abstract take(zone: Zone, order: number, type: MigrateType, pass: number, isFirst: boolean): Pfn
   abstract reserveHighAtomic(zone: Zone, pfn: Pfn, order: number): void
+  /** Takes a block from another type's lists. */
+  protected abstract fallBack(zone: Zone, order: number, type: MigrateType, flags: number): Pfn
 
   typeFor(gfp: number): MigrateType {
     return this.isOff ? MigrateType.Unmovable : migrateTypeOf(gfp)
   }
 
+  startBatch(): void {}
+
+  /** The CMA area goes first once it has most of what is free, so that the rest does not run out. */
+  take(zone: Zone, order: number, type: MigrateType, allocFlags: number): Pfn {
+    const mayUseCma = (allocFlags & AllocFlags.Cma) !== 0
+    let pfn = NONE
+    if (mayUseCma && zone.freeCmaPages > zone.freePages >> 1)
+      pfn = takeSmallest(zone, order, MigrateType.Cma)
+    if (pfn === NONE) pfn = takeSmallest(zone, order, type)
+    if (pfn === NONE && mayUseCma) pfn = takeSmallest(zone, order, MigrateType.Cma)
+    return pfn !== NONE ? pfn : this.fallBack(zone, order, type, allocFlags)
+  }
+
+  canClaim(zone: Zone, order: number, type: MigrateType): boolean {
+    return this.foreignBlock(zone, order, type) !== NONE && this.wantsPageBlock(zone, order, type)
+  }
+
   releaseHighAtomic(zone: Zone, type: MigrateType): boolean {
-    for (let order = 0; order <= TOP_ORDER; order++) {
+    const { topOrder, blockOrder } = zone.geometry
+    for (let order = 0; order <= topOrder; order++) {
       const pfn = zone.buddy.first(order, MigrateType.HighAtomic)
       if (pfn === NONE) continue
-      if (zone.blocks.typeOf(pfn) === MigrateType.HighAtomic) zone.highAtomicPages -= BLOCK_PAGES
-      zone.blocks.setType(pfn, type)
-      if (this.moveFreePages(zone, pfn, type) > 0) return true
+      const span = Math.max(order, blockOrder)
+      if (zone.blocks.typeOf(pfn) === MigrateType.HighAtomic)
+        zone.highAtomicPages = Math.max(0, zone.highAtomicPages - (1 << span))
+      zone.blocks.setTypes(zone.geometry.blockStart(pfn), span, type)
+      if (zone.moveFreePages(pfn, type) > 0) return true
     }
     return false
   }
 
   /** The first free block of `order` on a list that `type` may borrow from. */
-  protected fallback(zone: Zone, order: number, type: MigrateType): Pfn {
+  protected foreignBlock(zone: Zone, order: number, type: MigrateType): Pfn {
     const pfn = zone.buddy.first(order, FALLBACKS[type][0])
     return pfn !== NONE ? pfn : zone.buddy.first(order, FALLBACKS[type][1])
   }
 
-  protected smallestFallback(zone: Zone, order: number, type: MigrateType): Pfn {
+  protected smallestForeignBlock(zone: Zone, order: number, type: MigrateType): Pfn {
     let pfn = NONE
-    while (pfn === NONE && order <= TOP_ORDER) pfn = this.fallback(zone, order++, type)
+    while (pfn === NONE && order <= zone.geometry.topOrder)
+      pfn = this.foreignBlock(zone, order++, type)
     return pfn
   }
 
-  protected lowestFallbackOrder(order: number, pass: number): number {
-    return pass & Pass.NoFragment ? TOP_ORDER : order
+  /** The smallest order of a foreign block that a pass may take. */
+  protected lowestForeignOrder(zone: Zone, order: number, allocFlags: number): number {
+    return allocFlags & AllocFlags.NoFragment ? Math.max(order, zone.geometry.blockOrder) : order
   }
 
   /** A movable page does no lasting harm in a foreign block; any other had better take all of it. */
-  protected wantsWholeBlock(foundOrder: number, type: MigrateType): boolean {
-    return foundOrder >= TOP_ORDER / 2 || type !== MigrateType.Movable || this.isOff
+  protected wantsPageBlock(zone: Zone, foundOrder: number, type: MigrateType): boolean {
+    return foundOrder >= zone.geometry.blockOrder >> 1 || type !== MigrateType.Movable || this.isOff
   }
 
   /** Raises the watermarks, so that kswapd makes room before types are mixed again. */
   protected boost(zone: Zone): void {
-    const factor = this.tunables.watermarkBoostFactor
-    const ceiling = divide(zone.highPages * factor, 10000)
-    if (ceiling === 0 || zone.managedPages < 4 * BLOCK_PAGES) return
-    zone.boostPages = Math.min(zone.boostPages + BLOCK_PAGES, Math.max(ceiling, BLOCK_PAGES))
+    const { blockPages } = zone.geometry
+    const ceiling = divide(zone.highPages * this.tunables.watermarkBoostFactor, 10000)
+    if (ceiling === 0 || zone.managedPages < 4 * blockPages) return
+    zone.boostPages = Math.min(zone.boostPages + blockPages, Math.max(ceiling, blockPages))
   }
 
-  /** Counts the page block around `pfn` for a request of `type`. */
-  protected census(zone: Zone, pfn: Pfn, type: MigrateType): BlockCensus {
-    const { memMap } = zone
+  /** Whether half of the page block around `pfn` is free or is thought to be of `type` already. */
+  protected isHalfAlike(zone: Zone, pfn: Pfn, type: MigrateType): boolean {
+    const { memMap, geometry } = zone
     let freePages = 0
     let movablePages = 0
-    this.forEachInBlock(zone, pfn, (page) => {
-      if (memMap.owner(page) === Owner.Buddy) freePages += 1 << memMap.order(page)
-      else if (isMovable(memMap.owner(page))) movablePages++
+    zone.forEachInPageBlock(pfn, (page) => {
+      const pages = 1 << memMap.order(page)
+      if (memMap.owner(page) === Owner.Buddy) freePages += pages
+      else if (memMap.has(page, PageFlag.Lru) || memMap.owner(page) === Owner.Zsmalloc)
+        movablePages += pages
     })
-    if (type === MigrateType.Movable) return { freePages, alikePages: movablePages }
-    const wasMovable = zone.blocks.typeOf(pfn) === MigrateType.Movable
-    return { freePages, alikePages: wasMovable ? BLOCK_PAGES - freePages - movablePages : 0 }
+    // What cannot move in a movable page block is taken to be of the wanted type.
+    let alikePages = 0
+    if (type === MigrateType.Movable) alikePages = movablePages
+    else if (zone.blocks.typeOf(pfn) === MigrateType.Movable)
+      alikePages = geometry.blockPages - freePages - movablePages
+    return freePages + alikePages >= geometry.blockPages / 2 || this.isOff
   }
 
-  protected isWorthConverting({ freePages, alikePages }: BlockCensus): boolean {
-    return freePages + alikePages >= BLOCK_PAGES / 2 || this.isOff
-  }
-
-  /** Moves the free pages of the page block around `pfn` to `type`'s lists, and counts them. */
-  protected moveFreePages(zone: Zone, pfn: Pfn, type: MigrateType): number {
-    let moved = 0
-    this.forEachInBlock(zone, pfn, (page) => {
-      if (zone.memMap.owner(page) !== Owner.Buddy) return
-      zone.buddy.move(page, type)
-      moved += 1 << zone.memMap.order(page)
+  /** `pfn` came from a block of `foundOrder` on the lists of `from`. */
+  protected traceFallback(
+    zone: Zone,
+    pfn: Pfn,
+    [order, type]: readonly [number, MigrateType],
+    [foundOrder, from]: readonly [number, MigrateType],
+  ): void {
+    if (!zone.trace.mm_page_alloc_extfrag.isOn) return
+    zone.trace.mm_page_alloc_extfrag.emit({
+      pfn,
+      alloc_order: order,
+      fallback_order: foundOrder,
+      alloc_migratetype: type,
+      fallback_migratetype: from,
+      change_ownership: Number(zone.blocks.typeOf(pfn) === type),
     })
-    return moved
   }
-
-  /** A block cut by the zone's start is walked from `pfn`; one cut by its end, not at all. */
-  private forEachInBlock(zone: Zone, pfn: Pfn, visit: (page: Pfn) => void): void {
-    if (!zone.blocks.endsInZone(pfn)) return
-    const first = zone.blocks.startsInZone(pfn) ? blockStart(pfn) : pfn
-    zone.forEachBlock(visit, [[first, blockStart(pfn) + BLOCK_PAGES]])
-  }
-}
-
-/** Whether compaction can move a page of this owner. */
-export function isMovable(owner: Owner): boolean {
-  return owner >= Owner.Anonymous && owner <= Owner.Zsmalloc
 }

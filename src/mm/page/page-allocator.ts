@@ -3,46 +3,66 @@
  * against its min watermark, and only then makes room.
  */
 import type { PageGeometry } from '../memory/geometry.js'
-import type { MemMap } from '../memory/mem-map.js'
-import type { Owner } from '../memory/owner.js'
-import { arrayOf, NONE, PAGE_SIZE, type Pfn, TOP_ORDER } from '../memory/units.js'
-import { Gfp, MigrateType, Pass } from './gfp.js'
-import type { Grouping } from './migrate-fallback.js'
+import { type MemMap, PageFlag } from '../memory/mem-map.js'
+import { Owner } from '../memory/owner.js'
+import { MigrateType } from '../memory/page-lists.js'
+import { arrayOf, NONE, type Pfn } from '../memory/units.js'
+import type { Tracepoints } from '../trace/tracepoints.js'
+import { AllocFlags } from './alloc-flags.js'
+import { Gfp } from './gfp.js'
+import { type MigrateFallback, takeSmallest } from './migrate-fallback.js'
 import { Context } from './nodes.js'
-import { markFor, Obstacle, obstacleIn, type WatermarkRules } from './watermarks.js'
+import {
+  largestUsableOrder,
+  markFor,
+  Obstacle,
+  obstacleIn,
+  type WatermarkRules,
+} from './watermarks.js'
 import { type Zone, ZoneIndex } from './zone.js'
 import type { ZonedMemory } from './zoned-memory.js'
-
-/** What the allocator calls when the free lists cannot serve a request. */
-export interface Shortage {
-  /** Reclaims, compacts or kills until `retry` gives a page, or gives up. */
-  makeRoom(gfp: number, order: number, retry: () => Pfn): Pfn
-  failed(gfp: number, order: number): void
-}
 
 /** What follows from a request's flags (`alloc_context`). */
 export interface Request {
   readonly gfp: number
   readonly order: number
   readonly node: number
+  /** The nodes that a memory policy confines it to, if one does. */
+  readonly nodemask: readonly number[] | undefined
   readonly highest: ZoneIndex
   readonly type: MigrateType
   /** The zones that it may use, in the order in which they are tried. */
   readonly zones: readonly Zone[]
-  /** The terms of its pass against the low watermarks. */
-  readonly firstPass: number
+  /** The terms of its passes against the low watermarks, and against the min ones. */
+  readonly fastFlags: number
+  readonly slowFlags: number
+}
+
+/** What the allocator calls when no zone can serve a request that may wait. */
+export interface SlowPath {
+  /** Reclaims, compacts or kills until `tryZones` gives a block, or gives up and returns NONE. */
+  makeRoom(request: Request, owner: Owner, allocFlags: number): Pfn
 }
 
 /** Requests come in long runs of the same, so some are kept, by a hash of this many bits. */
 const KEPT_BITS = 8
 
+const OBSTACLE_NAMES = {
+  [Obstacle.Watermark]: 'watermark',
+  [Obstacle.LowmemReserve]: 'lowmem-reserve',
+  [Obstacle.Fragmentation]: 'fragmentation',
+} as const
+
 export class PageAllocator {
   readonly context: Context
   readonly geometry: PageGeometry
   readonly memMap: MemMap
+  readonly trace: Tracepoints
   readonly rules: WatermarkRules
-  shortage: Shortage | undefined
-  private readonly grouping: Grouping
+  slowPath: SlowPath | undefined = undefined
+  /** Hears of each request that fails, unless its caller has a fallback (`Gfp.Quiet`). */
+  onFailure: (request: Request) => void = () => {}
+  private readonly fallback: MigrateFallback
   private readonly requests = arrayOf<Request | undefined>(1 << KEPT_BITS, () => undefined)
 
   /** `highestZone` gives the highest zone that a request with some flags may use (`gfp_zone`). */
@@ -50,19 +70,26 @@ export class PageAllocator {
     readonly memory: ZonedMemory,
     readonly highestZone: (gfp: number) => ZoneIndex,
   ) {
-    this.context = new Context(memory.nodes.length)
+    this.context = new Context(memory.nodeOfCpu)
     this.geometry = memory.geometry
     this.memMap = memory.memMap
+    this.trace = memory.trace
     this.rules = memory.policy.watermarks
-    this.grouping = memory.grouping
+    this.fallback = memory.fallback
   }
 
   /** Returns the first page of a block of 2^order pages, or NONE. */
   allocate(gfp: number, order: number, owner: Owner): Pfn {
-    const request = this.requestFor(gfp, order)
-    let pfn = this.tryZones(request, owner, request.firstPass)
-    if (pfn === NONE) pfn = this.allocateSlowly(request, owner)
-    if (pfn !== NONE && gfp & Gfp.Zero) this.memory.contents.zero(pfn, 0, PAGE_SIZE << order)
+    return this.serve(this.requestFor(gfp, order), owner)
+  }
+
+  serve(request: Request, owner: Owner): Pfn {
+    const { gfp, order, type } = request
+    let pfn = this.tryZones(request, owner, request.fastFlags)
+    if (pfn === NONE) pfn = this.serveSlowly(request, owner)
+    if (pfn !== NONE && gfp & (Gfp.Zero | Gfp.Compound)) this.prepare(pfn, request)
+    if (this.trace.mm_page_alloc.isOn)
+      this.trace.mm_page_alloc.emit({ pfn, order, migratetype: type, gfp_flags: gfp })
     return pfn
   }
 
@@ -70,115 +97,84 @@ export class PageAllocator {
     const order = this.memMap.order(pfn)
     const zone = this.disown(pfn, order)
     const pageset = zone.pagesets[this.context.cpu]
-    if (order <= pageset.topOrder) pageset.put(pfn, order)
-    else zone.buddy.release(pfn, order, zone.blocks.typeOf(pfn))
+    if (pageset.keeps(order) && zone.blocks.typeOf(pfn) !== MigrateType.Isolate)
+      pageset.put(pfn, order)
+    else zone.release(pfn, order)
   }
 
   /** Frees past the per-CPU lists, so that the block can merge at once. */
   freeToBuddy(pfn: Pfn): void {
     const order = this.memMap.order(pfn)
-    const zone = this.disown(pfn, order)
-    zone.buddy.release(pfn, order, zone.blocks.typeOf(pfn))
+    this.disown(pfn, order).release(pfn, order)
   }
 
   /** Gives `owner` a block that has just left `zone`'s lists. */
   assign(zone: Zone, pfn: Pfn, order: number, owner: Owner): void {
     this.memMap.describe(pfn, owner, order, zone.id, 0)
     zone.heldPages[owner] += 1 << order
-    zone.pagesEverAllocated += 1 << order
+  }
+
+  /** Hands a block that someone holds to another owner. Its flags are cleared. */
+  transfer(pfn: Pfn, owner: Owner): void {
+    const [zone, order] = [this.memory.zoneOf(pfn), this.memMap.order(pfn)]
+    zone.heldPages[this.memMap.owner(pfn)] -= 1 << order
+    this.assign(zone, pfn, order, owner)
   }
 
   /** The zones that a request may use, in the order in which they are tried. */
   zonelist(gfp: number): readonly Zone[] {
-    const node = this.memory.nodes[this.context.node]
-    return node.zonelist(this.highestZone(gfp), (gfp & Gfp.ThisNode) !== 0)
+    return this.requestFor(gfp, 0).zones
   }
 
-  requestFor(gfp: number, order: number): Request {
-    const place = Math.imul(gfp ^ (order << 26), 0x9e3779b1) >>> (32 - KEPT_BITS)
+  requestFor(
+    gfp: number,
+    order: number,
+    node = this.context.node,
+    nodemask?: readonly number[],
+  ): Request {
+    const place = (Math.imul(gfp ^ (order << 26), 0x9e3779b1) >>> (32 - KEPT_BITS)) ^ node
     const kept = this.requests[place]
     const isSame =
       kept !== undefined &&
       kept.gfp === gfp &&
       kept.order === order &&
-      kept.node === this.context.node
-    return isSame ? kept : (this.requests[place] = this.newRequest(gfp, order))
+      kept.node === node &&
+      kept.nodemask === nodemask
+    return isSame ? kept : (this.requests[place] = this.newRequest(gfp, order, node, nodemask))
   }
 
-  /** The pass that a request gets once the low watermark has stopped it. */
-  lastPass({ gfp, order }: Request): number {
-    const pass = this.rules.secondPass(gfp, order)
+  /** The terms that a request gets once the low watermark has stopped it. */
+  lastFlags({ gfp, slowFlags }: Request): number {
     const isExempt = this.context.isReclaiming || gfp & Gfp.MemAlloc
-    return isExempt && !(gfp & Gfp.NoMemAlloc) ? pass | Pass.NoMarks : pass
+    return isExempt && !(gfp & Gfp.NoMemAlloc) ? slowFlags | AllocFlags.NoMarks : slowFlags
   }
 
-  obstacle(zone: Zone, { order, highest }: Request, pass: number): Obstacle {
-    if (pass & Pass.NoMarks) return Obstacle.None
-    return obstacleIn(this.rules, zone, order, highest, markFor(this.rules, zone, pass), pass)
+  obstacle(zone: Zone, { order, highest }: Request, allocFlags: number): Obstacle {
+    if (allocFlags & AllocFlags.NoMarks) return Obstacle.None
+    const mark = markFor(this.rules, zone, allocFlags)
+    return obstacleIn(this.rules, zone, order, highest, mark, allocFlags)
   }
 
   /** Whether `takeFrom` would find a block. It changes nothing. */
-  canSupply(zone: Zone, { gfp, order, type }: Request, pass: number): boolean {
-    const { buddy } = zone
+  canSupply(zone: Zone, { gfp, order, type }: Request, allocFlags: number): boolean {
     const pageset = zone.pagesets[this.context.cpu]
-    if (order <= pageset.topOrder && pageset.holds(order, type, gfp)) return true
-    if (mayUseHighAtomic(pass) && buddy.largestOrder(MigrateType.HighAtomic) >= order) return true
-    if (buddy.largestOrder(type) >= order) return true
-    return buddy.largestOrdinaryOrder() >= (pass & Pass.NoFragment ? TOP_ORDER : order)
-  }
-
-  private newRequest(gfp: number, order: number): Request {
-    const zones = this.zonelist(gfp)
-    // Avoiding fragmentation makes sense only where there is a DMA32 zone to go on to.
-    const hasDma32 =
-      zones[0]?.index === ZoneIndex.Normal &&
-      (this.memory.nodes.length === 1 || this.memory.zones[zones[0].id - 1].presentPages > 0)
-    const firstPass = this.rules.firstPass(gfp, order) & ~(hasDma32 ? 0 : Pass.NoFragment)
-    return {
-      gfp,
-      order,
-      node: this.context.node,
-      highest: this.highestZone(gfp),
-      type: this.grouping.typeFor(gfp),
-      zones,
-      firstPass,
-    }
-  }
-
-  /** Each step asks less of the zones, and the last makes room (`__alloc_pages_slowpath`). */
-  private allocateSlowly(request: Request, owner: Owner): Pfn {
-    const { gfp, order, firstPass } = request
-    let pfn =
-      firstPass & Pass.NoFragment
-        ? this.tryZones(request, owner, firstPass & ~Pass.NoFragment)
-        : NONE
-    if (pfn !== NONE) return pfn
-
-    for (const zone of gfp & Gfp.WakeKswapd ? request.zones : []) {
-      const node = this.memory.nodes[zone.node]
-      node.kswapdOrder = Math.max(node.kswapdOrder, order)
-    }
-    const pass = this.lastPass(request)
-    pfn = this.tryZones(request, owner, pass & ~Pass.NoMarks)
-    if (pfn === NONE && pass & Pass.NoMarks) pfn = this.tryZones(request, owner, pass)
-    if (pfn !== NONE || this.shortage === undefined) return pfn
-
-    if (gfp & Gfp.DirectReclaim && !this.context.isReclaiming) {
-      pfn = this.shortage.makeRoom(gfp, order, () => this.tryZones(request, owner, pass))
-    }
-    if (pfn === NONE && !(gfp & Gfp.Quiet)) this.shortage.failed(gfp, order)
-    return pfn
+    if (pageset.keeps(order) && pageset.holds(order, type, gfp)) return true
+    const holds = (list: MigrateType): boolean => zone.largestOrder(list) >= order
+    if (holds(type) || (mayUseHighAtomic(allocFlags) && holds(MigrateType.HighAtomic))) return true
+    if (allocFlags & AllocFlags.Cma && holds(MigrateType.Cma)) return true
+    const least = allocFlags & AllocFlags.NoFragment ? this.geometry.blockOrder : 0
+    return largestUsableOrder(zone, 0) >= Math.max(order, least)
   }
 
   /** One pass over the zonelist (`get_page_from_freelist`). */
-  private tryZones(request: Request, owner: Owner, pass: number): Pfn {
+  tryZones(request: Request, owner: Owner, allocFlags: number): Pfn {
     const { zones } = request
     for (let i = 0; i < zones.length; i++) {
       const zone = zones[i]
       // Being local matters more than avoiding fragmentation.
-      if (pass & Pass.NoFragment && zone.node !== zones[0].node) break
-      if (!hasPlenty(zone, request) && !this.passesMarks(zone, request, pass)) continue
-      const pfn = this.takeFrom(zone, request, owner, pass)
+      if (allocFlags & AllocFlags.NoFragment && zone.node !== zones[0].node) break
+      if (!hasPlenty(zone, request) && !this.passesMarks(zone, request, allocFlags)) continue
+      const pfn = this.takeFrom(zone, request, owner, allocFlags)
       if (pfn === NONE) continue
       this.countLocality(zone, zones[0])
       return pfn
@@ -186,42 +182,102 @@ export class PageAllocator {
     return NONE
   }
 
-  private passesMarks(zone: Zone, request: Request, pass: number): boolean {
-    const { rules } = this
-    if (rules.watchesHighMark && !zone.isBelowHigh) {
-      const ignoresBoost = zone.boostPages > 0 && pass & Pass.IgnoreBoost
-      const mark = rules.discount(
-        ignoresBoost ? zone.minPages : zone.highPages + zone.boostPages,
-        pass,
-      )
-      zone.isBelowHigh =
-        obstacleIn(rules, zone, request.order, request.highest, mark, pass) !== Obstacle.None
+  private newRequest(
+    gfp: number,
+    order: number,
+    node: number,
+    nodemask: readonly number[] | undefined,
+  ): Request {
+    const { memory, rules } = this
+    const highest = this.highestZone(gfp)
+    const type = this.fallback.typeFor(gfp)
+    const zones = memory.nodes[node]
+      .zonelist(highest, (gfp & Gfp.ThisNode) !== 0)
+      .filter((zone) => nodemask?.includes(zone.node) ?? true)
+    // Avoiding fragmentation makes sense only where there is a DMA32 zone to go on to.
+    const hasDma32 =
+      zones[0]?.index === ZoneIndex.Normal &&
+      (memory.onlineNodes.length === 1 || memory.zones[zones[0].id - 1].presentPages > 0)
+    const cma = type === MigrateType.Movable ? AllocFlags.Cma : 0
+    const fastFlags = (rules.fastFlags(gfp, order) & ~(hasDma32 ? 0 : AllocFlags.NoFragment)) | cma
+    const slowFlags = rules.slowFlags(gfp, order) | cma
+    return { gfp, order, node, nodemask, highest, type, zones, fastFlags, slowFlags }
+  }
+
+  /** Each step asks less of the zones, and the last makes room (`__alloc_pages_slowpath`). */
+  private serveSlowly(request: Request, owner: Owner): Pfn {
+    const { gfp, order, fastFlags } = request
+    let pfn = NONE
+    if (fastFlags & AllocFlags.NoFragment)
+      pfn = this.tryZones(request, owner, fastFlags & ~AllocFlags.NoFragment)
+    if (pfn !== NONE) return pfn
+
+    if ((gfp | this.memory.policy.impliedGfp) & Gfp.WakeKswapd) {
+      for (const zone of request.zones)
+        this.memory.nodes[zone.node].wakeKswapd(order, request.highest)
     }
-    return this.obstacle(zone, request, pass) === Obstacle.None
+    const allocFlags = this.lastFlags(request)
+    pfn = this.tryZones(request, owner, allocFlags & ~AllocFlags.NoMarks)
+    if (pfn === NONE && allocFlags & AllocFlags.NoMarks)
+      pfn = this.tryZones(request, owner, allocFlags)
+
+    const mayWait = gfp & Gfp.DirectReclaim && !this.context.isReclaiming
+    if (pfn === NONE && mayWait) pfn = this.slowPath?.makeRoom(request, owner, allocFlags) ?? NONE
+    if (pfn === NONE && !(gfp & Gfp.Quiet)) this.onFailure(request)
+    return pfn
+  }
+
+  private passesMarks(zone: Zone, request: Request, allocFlags: number): boolean {
+    if (this.memory.policy.watchesHighMark && !zone.isBelowHigh) {
+      // A request that may ignore the boost is content with min here too.
+      const ignoresBoost = zone.boostPages > 0 && allocFlags & AllocFlags.IgnoreBoost
+      const flags = (allocFlags & ~AllocFlags.NoMarks) | (ignoresBoost ? 0 : AllocFlags.HighMark)
+      zone.isBelowHigh = this.obstacle(zone, request, flags) !== Obstacle.None
+    }
+    const obstacle = this.obstacle(zone, request, allocFlags)
+    if (obstacle !== Obstacle.None && this.trace.zone_skip.isOn) {
+      this.trace.zone_skip.emit({
+        node: zone.node,
+        zone: zone.name,
+        order: request.order,
+        reason: OBSTACLE_NAMES[obstacle],
+        free: zone.freePages,
+        mark: markFor(this.rules, zone, allocFlags),
+      })
+    }
+    return obstacle === Obstacle.None
   }
 
   /** Takes a block from this CPU's lists if they keep its order, else from the buddy lists. */
-  private takeFrom(zone: Zone, request: Request, owner: Owner, pass: number): Pfn {
+  private takeFrom(zone: Zone, request: Request, owner: Owner, allocFlags: number): Pfn {
     const { gfp, order, type } = request
     const pageset = zone.pagesets[this.context.cpu]
-    const listed = order <= pageset.topOrder ? pageset.take(order, type, gfp, pass) : NONE
-    const pfn = listed !== NONE ? listed : this.takeFromBuddy(zone, request, pass)
+    const listed = pageset.keeps(order) ? pageset.take(order, type, gfp, allocFlags) : NONE
+    const pfn = listed !== NONE ? listed : this.takeFromBuddy(zone, request, allocFlags)
     if (pfn === NONE) return NONE
 
     this.assign(zone, pfn, order, owner)
-    const isHardPressed = pass & Pass.HighAtomic && pass & Pass.MinMark
-    if (isHardPressed && (listed === NONE || this.rules.reservesFromPagesets)) {
-      this.grouping.reserveHighAtomic(zone, pfn, order)
+    zone.pagesEverAllocated += 1 << order
+    const isHardPressed = allocFlags & AllocFlags.HighAtomic && allocFlags & AllocFlags.MinMark
+    if (isHardPressed && (listed === NONE || this.memory.policy.reservesFromPagesets)) {
+      this.fallback.reserveHighAtomic(zone, pfn, order)
     }
     return pfn
   }
 
-  private takeFromBuddy(zone: Zone, { order, type }: Request, pass: number): Pfn {
-    let pfn = pass & Pass.HighAtomic ? zone.buddy.take(order, MigrateType.HighAtomic) : NONE
-    if (pfn === NONE) pfn = this.grouping.take(zone, order, type, pass, true)
-    return pfn === NONE && mayUseHighAtomic(pass)
-      ? zone.buddy.take(order, MigrateType.HighAtomic)
-      : pfn
+  private takeFromBuddy(zone: Zone, { order, type }: Request, allocFlags: number): Pfn {
+    let pfn = NONE
+    if (allocFlags & AllocFlags.HighAtomic) pfn = takeSmallest(zone, order, MigrateType.HighAtomic)
+    this.fallback.startBatch()
+    if (pfn === NONE) pfn = this.fallback.take(zone, order, type, allocFlags)
+    if (pfn === NONE && mayUseHighAtomic(allocFlags))
+      pfn = takeSmallest(zone, order, MigrateType.HighAtomic)
+    return pfn
+  }
+
+  private prepare(pfn: Pfn, { gfp, order }: Request): void {
+    if (gfp & Gfp.Compound) this.memMap.set(pfn, PageFlag.Compound)
+    if (gfp & Gfp.Zero) this.memory.contents.zero(pfn, 0, this.geometry.bytesOfOrder(order))
   }
 
   private countLocality(served: Zone, wanted: Zone): void {
@@ -235,21 +291,24 @@ export class PageAllocator {
   }
 
   private disown(pfn: Pfn, order: number): Zone {
+    const owner = this.memMap.ownerOfAny(pfn)
+    if (owner <= Owner.PerCpu)
+      throw new Error(`pfn ${pfn} is freed, but nobody holds a block there`)
     const zone = this.memory.zoneOf(pfn)
-    zone.heldPages[this.memMap.owner(pfn)] -= 1 << order
+    zone.heldPages[owner] -= 1 << order
     zone.pagesEverFreed += 1 << order
+    if (this.trace.mm_page_free.isOn) this.trace.mm_page_free.emit({ pfn, order })
     return zone
   }
 }
 
 /** A single page from a zone that is above every watermark needs no closer look. */
 function hasPlenty(zone: Zone, { order, highest }: Request): boolean {
-  const keptPages =
-    zone.highPages + zone.boostPages + zone.highAtomicPages + zone.lowmemReserve[highest]
-  return order === 0 && zone.buddy.freePages > keptPages
+  const setAside = zone.highAtomicPages + zone.cmaPages + zone.lowmemReserve[highest]
+  return order === 0 && zone.buddy.freePages > zone.highPages + zone.boostPages + setAside
 }
 
-function mayUseHighAtomic(pass: number): boolean {
-  const atomic = Pass.MinReserve | Pass.NonBlocking
-  return (pass & Pass.HighAtomic) !== 0 || (pass & atomic) === atomic
+function mayUseHighAtomic(allocFlags: number): boolean {
+  const atomic = AllocFlags.MinReserve | AllocFlags.NonBlocking
+  return (allocFlags & AllocFlags.HighAtomic) !== 0 || (allocFlags & atomic) === atomic
 }

@@ -1,55 +1,84 @@
 /** The migrate type of each page block in a zone. A freed page joins the lists of that type. */
-import { arrayOf, BLOCK_PAGES, type Pfn, type PfnRange, TOP_ORDER } from '../memory/units.js'
-import { MIGRATE_TYPES, MigrateType } from './gfp.js'
-
-/** Memory is switched on in sections of 128 MiB, and the holes inside a section have blocks too. */
-const BLOCKS_PER_SECTION = 32
+import type { PageGeometry } from '../memory/geometry.js'
+import { MIGRATE_TYPES, MigrateType, ORDINARY_TYPES } from '../memory/page-lists.js'
+import { alignUp, arrayOf, isInRanges, type Pfn, type PfnRange } from '../memory/units.js'
 
 export class PageBlocks {
   /** How many blocks have each type. */
   readonly counts = arrayOf(MIGRATE_TYPES, () => 0)
   private readonly types: Uint8Array
+  private readonly order: number
   private readonly firstBlock: number
+  /** The present pages, and the holes that are too small for the kernel to leave out. */
+  private readonly online: PfnRange[] = []
 
+  /** The kernel knows of memory in aligned pieces of `onlinePages`, at least a page block. */
   constructor(
+    private readonly geometry: PageGeometry,
     private readonly span: PfnRange,
     present: readonly PfnRange[],
-    bootType: MigrateType,
+    onlinePages: number,
+    private readonly bootType: MigrateType,
   ) {
-    const [start, end] = span
-    this.firstBlock = start >> TOP_ORDER
-    const endBlock = Math.ceil(end / BLOCK_PAGES)
-    this.types = new Uint8Array(endBlock - this.firstBlock).fill(bootType)
+    const { blockPages } = geometry
+    const [start, end] = [geometry.blockStart(span[0]), alignUp(span[1], blockPages)]
+    this.order = geometry.blockOrder
+    this.firstBlock = start >> this.order
+    this.types = new Uint8Array((end - start) >> this.order).fill(bootType)
 
-    let counted = this.firstBlock
+    const piece = Math.max(onlinePages, blockPages)
+    let counted = start
     for (const [first, last] of present) {
-      const from = Math.max(counted, (first >> TOP_ORDER) & -BLOCKS_PER_SECTION)
-      counted = Math.min(endBlock, (((last - 1) >> TOP_ORDER) | (BLOCKS_PER_SECTION - 1)) + 1)
-      this.counts[bootType] += counted - from
+      const from = Math.max(counted, first - (first % piece))
+      counted = Math.min(end, alignUp(last, piece))
+      this.online.push([from, counted])
+      this.counts[bootType] += (counted - from) >> this.order
     }
     // Boot gives a block its type when it meets the block's first page.
-    if (start % BLOCK_PAGES !== 0) this.setType(start, MigrateType.Unmovable)
+    if (span[0] !== start) this.setType(start, MigrateType.Unmovable)
+  }
+
+  get length(): number {
+    return this.types.length
+  }
+
+  /** The place of `pfn`'s block among the zone's. */
+  indexOf(pfn: Pfn): number {
+    return (pfn >> this.order) - this.firstBlock
   }
 
   typeOf(pfn: Pfn): MigrateType {
-    return this.types[(pfn >> TOP_ORDER) - this.firstBlock]
+    return this.types[this.indexOf(pfn)]
   }
 
-  setType(pfn: Pfn, type: MigrateType): void {
+  setType(pfn: Pfn, wanted: MigrateType): void {
+    // A machine that does not group its pages has only one of the ordinary types.
+    const isGrouped = this.bootType === MigrateType.Movable
+    const type = isGrouped || wanted >= ORDINARY_TYPES ? wanted : MigrateType.Unmovable
     this.counts[this.typeOf(pfn)]--
     this.counts[type]++
-    this.types[(pfn >> TOP_ORDER) - this.firstBlock] = type
+    this.types[this.indexOf(pfn)] = type
+  }
+
+  /** Sets the type of every page block that the block of `order` at `pfn` covers. */
+  setTypes(pfn: Pfn, order: number, type: MigrateType): void {
+    for (let block = pfn; block < pfn + (1 << order); block += this.geometry.blockPages)
+      this.setType(block, type)
+  }
+
+  isOnline(pfn: Pfn): boolean {
+    return isInRanges(pfn, this.online)
   }
 
   startsInZone(pfn: Pfn): boolean {
-    return blockStart(pfn) >= this.span[0]
+    return this.geometry.blockStart(pfn) >= this.span[0]
   }
 
   endsInZone(pfn: Pfn): boolean {
-    return blockStart(pfn) + BLOCK_PAGES <= this.span[1]
+    return this.geometry.blockEnd(pfn) <= this.span[1]
   }
-}
 
-export function blockStart(pfn: Pfn): Pfn {
-  return pfn & -BLOCK_PAGES
+  liesInZone(pfn: Pfn): boolean {
+    return this.startsInZone(pfn) && this.endsInZone(pfn)
+  }
 }

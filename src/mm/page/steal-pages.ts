@@ -1,49 +1,59 @@
 /**
- * Fallback as in Linux 6.1 (`__rmqueue_fallback`): move foreign free pages to the wanted type's
- * lists and allocate from there. Their page block changes type only if half of it is then alike, so
- * a free page may sit on the lists of a type that its block does not have.
+ * Fallback as in Linux 6.1: foreign free pages move to the wanted type's lists, and the request is
+ * served from there. How much moves depends on the largest foreign block:
+ *
+ *     a whole page block                       that block, which changes its type
+ *     large, or the request is not movable     all that is free in its page block
+ *     small, and the request is movable        only the smallest foreign block that will do
+ *
+ * In the middle case the page block changes type only if half of it is then alike. So a free page may
+ * sit on the lists of a type that its block does not have.
  */
-import { BLOCK_PAGES, divide, NONE, type Pfn, TOP_ORDER } from '../memory/units.js'
-import { MigrateType } from './gfp.js'
-import { ByMobility } from './migrate-fallback.js'
+import { MigrateType } from '../memory/page-lists.js'
+import { divide, NONE, type Pfn } from '../memory/units.js'
+import { ByMobility, takeSmallest } from './migrate-fallback.js'
 import type { Zone } from './zone.js'
 
 export class StealPages extends ByMobility {
-  take(zone: Zone, order: number, type: MigrateType, pass: number): Pfn {
-    const pfn = zone.buddy.take(order, type)
-    if (pfn !== NONE || !this.steal(zone, order, type, pass)) return pfn
-    return zone.buddy.take(order, type)
-  }
-
   reserveHighAtomic(zone: Zone, pfn: Pfn): void {
-    if (zone.highAtomicPages >= divide(zone.managedPages, 100) + BLOCK_PAGES) return
-    if (zone.blocks.typeOf(pfn) === MigrateType.HighAtomic) return
-    zone.highAtomicPages += BLOCK_PAGES
-    zone.blocks.setType(pfn, MigrateType.HighAtomic)
-    this.moveFreePages(zone, pfn, MigrateType.HighAtomic)
+    const { blockPages } = zone.geometry
+    if (zone.highAtomicPages >= divide(zone.managedPages, 100) + blockPages) return
+    if (zone.blocks.typeOf(pfn) >= MigrateType.HighAtomic) return
+    zone.highAtomicPages += blockPages
+    zone.convertPageBlock(pfn, MigrateType.HighAtomic)
   }
 
-  private steal(zone: Zone, order: number, type: MigrateType, pass: number): boolean {
-    for (let found = TOP_ORDER; found >= this.lowestFallbackOrder(order, pass); found--) {
-      const largest = this.fallback(zone, found, type)
-      if (largest === NONE) continue
-      const isWhole = this.wantsWholeBlock(found, type)
-      this.adopt(zone, isWhole ? largest : this.smallestFallback(zone, order, type), type, isWhole)
-      return true
-    }
-    return false
+  protected fallBack(zone: Zone, order: number, type: MigrateType, allocFlags: number): Pfn {
+    const { memMap } = zone
+    const largest = this.largestForeignBlock(zone, type)
+    if (largest === NONE) return NONE
+    if (memMap.order(largest) < this.lowestForeignOrder(zone, order, allocFlags)) return NONE
+
+    const takesNeighbours = this.wantsPageBlock(zone, memMap.order(largest), type)
+    const victim = takesNeighbours ? largest : this.smallestForeignBlock(zone, order, type)
+    const found = [memMap.order(victim), memMap.list(victim)] as const
+    this.steal(zone, victim, type, takesNeighbours)
+    this.traceFallback(zone, victim, [order, type], found)
+    return takeSmallest(zone, order, type)
   }
 
-  private adopt(zone: Zone, pfn: Pfn, type: MigrateType, wantsWholeBlock: boolean): void {
-    if (zone.blocks.typeOf(pfn) === MigrateType.HighAtomic) return zone.buddy.move(pfn, type)
-    if (zone.memMap.order(pfn) === TOP_ORDER) {
-      zone.blocks.setType(pfn, type)
-      return zone.buddy.move(pfn, type)
-    }
-    this.boost(zone)
-    if (!wantsWholeBlock || !zone.blocks.endsInZone(pfn)) return zone.buddy.move(pfn, type)
-    const census = this.census(zone, pfn, type)
-    this.moveFreePages(zone, pfn, type)
-    if (this.isWorthConverting(census)) zone.blocks.setType(pfn, type)
+  private largestForeignBlock(zone: Zone, type: MigrateType): Pfn {
+    let pfn = NONE
+    for (let order = zone.geometry.topOrder; pfn === NONE && order >= 0; order--)
+      pfn = this.foreignBlock(zone, order, type)
+    return pfn
+  }
+
+  private steal(zone: Zone, victim: Pfn, type: MigrateType, takesNeighbours: boolean): void {
+    const { blocks, buddy } = zone
+    const order = zone.memMap.order(victim)
+    const isReserved = blocks.typeOf(victim) === MigrateType.HighAtomic
+    const mixesTypes = !isReserved && order < zone.geometry.blockOrder
+    if (mixesTypes) this.boost(zone)
+    else if (!isReserved) blocks.setTypes(victim, order, type)
+
+    if (!mixesTypes || !takesNeighbours || !blocks.endsInZone(victim)) buddy.move(victim, type)
+    else if (this.isHalfAlike(zone, victim, type)) zone.convertPageBlock(victim, type)
+    else zone.moveFreePages(victim, type)
   }
 }

@@ -2,14 +2,18 @@
 export class Tunables {
   /** Boot sets it from the amount of low memory. */
   minFreeKbytes = 0
+  /** What was last written to that knob, or -1. A default never undercuts it. */
+  userMinFreeKbytes = -1
   /** For each zone: the pages above it, divided by this, are kept from requests that could use them. */
-  lowmemReserveRatio = [256, 256, 32, 0]
+  lowmemReserveRatio = [256, 256, 32, 0, 0]
   /** The gap between watermarks, in ten-thousandths of the zone. */
   watermarkScaleFactor = 10
   /** The largest boost, in ten-thousandths of the high watermark. */
   watermarkBoostFactor = 15000
   /** If not 0, per-CPU lists hold at most this fraction of a zone. */
   percpuPagelistHighFraction = 0
+  /** A costly order is compacted for only if its fragmentation index is above this. */
+  extfragThreshold = 500
   swappiness = 60
   vfsCachePressure = 100
 }

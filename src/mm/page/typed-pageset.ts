@@ -1,77 +1,109 @@
-/** Today's per-CPU lists: one for each order up to 3 and each migrate type, under a joint limit. */
-import { COSTLY_ORDER, divide, log2, type Pfn } from '../memory/units.js'
-import { MigrateType } from './gfp.js'
-import type { Grouping } from './migrate-fallback.js'
-import { Pageset, type PagesetFigures } from './pageset.js'
+/**
+ * Today's per-CPU lists: one for each order up to 3 and each migrate type, under a joint limit. A
+ * kernel with transparent huge pages has two more for those, movable and not.
+ */
+import { MigrateType, ORDINARY_TYPES } from '../memory/page-lists.js'
+import { COSTLY_ORDER, log2, MIB, NONE, type Pfn } from '../memory/units.js'
+import { AllocFlags } from './alloc-flags.js'
+import type { MigrateFallback } from './migrate-fallback.js'
+import { MAX_BATCHES, type PagesetLimit } from './pageset-limit.js'
+import { PagesetLists } from './pageset-lists.js'
+import type { Pageset, PagesetFigures } from './pageset.js'
+import type { Tunables } from './tunables.js'
 import type { Zone } from './zone.js'
 
-const TYPES = 3
-const LISTS = TYPES * (COSTLY_ORDER + 1)
+const SMALL_LISTS = ORDINARY_TYPES * (COSTLY_ORDER + 1)
 
-/** A batch may double this many times while a burst lasts. */
-export const MAX_BATCH_SCALE = 5
+export interface TypedPagesetRules {
+  /** The order of a transparent huge page, or NONE. */
+  readonly hugeOrder: number
+  /** Whether a page goes back to the type that it had when it came here, or to its block's. */
+  readonly remembersType: boolean
+  /** Whether a high-atomic request refills an empty list, or goes to its own blocks at once. */
+  readonly refillsForHighAtomic: boolean
+  limit(zone: Zone, batch: number): PagesetLimit
+}
 
-export abstract class TypedPageset extends Pageset {
-  protected high = 0
-  protected readonly batch: number
+export class TypedPageset extends PagesetLists implements Pageset {
+  private readonly batch: number
+  private readonly limit: PagesetLimit
 
-  constructor(zone: Zone, grouping: Grouping) {
-    super(zone, grouping, LISTS, COSTLY_ORDER)
+  constructor(
+    zone: Zone,
+    fallback: MigrateFallback,
+    private readonly rules: TypedPagesetRules,
+  ) {
+    super(zone, fallback, SMALL_LISTS + (rules.hugeOrder === NONE ? 0 : 2))
     // About a 4096th of the zone, made one less than a power of two to spread over CPU caches.
-    const share = Math.max(1, Math.min(zone.managedPages >> 10, 256) >> 2)
+    const share = Math.max(1, Math.min(zone.managedPages >> 10, MIB / zone.geometry.pageSize) >> 2)
     this.batch = Math.max(1, (1 << log2(share + (share >> 1))) - 1)
+    this.limit = rules.limit(zone, this.batch)
   }
 
-  /** Called for each allocation, before any refill. */
-  protected abstract noteTake(): void
-  /** How many pages a refill should bring. */
-  protected abstract refillPages(order: number, pass: number): number
-  /** Called after a block has joined `list`, to drain what is too much. */
-  protected abstract trim(list: number, order: number): void
+  configure(tunables: Tunables, sharers: number): void {
+    this.limit.configure(tunables, sharers)
+  }
 
-  take(order: number, type: MigrateType, _gfp: number, pass: number): Pfn {
-    const list = this.lists[order * TYPES + type]
-    this.noteTake()
+  keeps(order: number): boolean {
+    return order <= COSTLY_ORDER || order === this.rules.hugeOrder
+  }
+
+  take(order: number, type: MigrateType, _gfp: number, allocFlags: number): Pfn {
+    const list = this.lists[listOf(order, type)]
+    this.limit.noteTake()
     if (list.length === 0) {
-      const pages = this.refillPages(order, pass)
-      this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : pages, order, type, pass)
+      const pages = this.limit.refillPages(order, this.pages)
+      if (allocFlags & AllocFlags.HighAtomic && !this.rules.refillsForHighAtomic) return NONE
+      this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : 1, order, type, allocFlags)
     }
     return this.takeFirst(list, order)
   }
 
   holds(order: number, type: MigrateType): boolean {
-    return this.lists[order * TYPES + type].length > 0
+    return this.lists[listOf(order, type)].length > 0
   }
 
   put(pfn: Pfn, order: number): void {
     const type = this.zone.blocks.typeOf(pfn)
-    const list = order * TYPES + (type === MigrateType.HighAtomic ? MigrateType.Movable : type)
+    const list = listOf(order, type < ORDINARY_TYPES ? type : MigrateType.Movable)
     this.putFirst(this.lists[list], pfn, order, type)
-    this.trim(list, order)
+    const surplus = this.limit.surplusAfterPut(order, this.pages)
+    if (surplus === 0) return
+    this.release(surplus, list)
+    this.limit.noteDrain()
   }
 
   drain(): void {
-    while (this.pages > 0) this.release(this.batch << MAX_BATCH_SCALE, 0)
+    while (this.pages > 0) this.release(MAX_BATCHES * this.batch, 0)
+  }
+
+  decay(): boolean {
+    const [high, pages] = [this.limit.high, this.pages]
+    const kept = this.limit.age(pages)
+    while (this.pages > kept) this.release(Math.min(this.pages - kept, this.batch), 0)
+    return this.limit.high !== high || this.pages !== pages
   }
 
   figures(): PagesetFigures[] {
-    return [{ count: this.pages, high: this.high, batch: this.batch }]
+    return [{ count: this.pages, high: this.limit.high, batch: this.batch }]
   }
 
-  /** One CPU's share of `fraction` of the zone, or of its low watermark if `fraction` is 0. */
-  protected share(fraction: number, sharers: number): number {
-    const { managedPages, lowPages, boostPages } = this.zone
-    const pages = fraction > 0 ? divide(managedPages, fraction) : lowPages + boostPages
-    return Math.max(divide(pages, sharers), 4 * this.batch)
+  protected override typeOnRelease(pfn: Pfn): MigrateType {
+    return this.rules.remembersType ? this.memMap.list(pfn) : this.zone.blocks.typeOf(pfn)
   }
 
   /** Frees `pages` or just over, from `list` and then from those after it (`free_pcppages_bulk`). */
-  protected release(pages: number, list: number): void {
+  private release(pages: number, list: number): void {
     const target = Math.max(0, this.pages - pages)
-    for (; this.pages > target; list = (list + 1) % LISTS) {
-      const order = (list / TYPES) | 0
+    for (; this.pages > target; list = (list + 1) % this.lists.length) {
+      const order = list < SMALL_LISTS ? (list / ORDINARY_TYPES) | 0 : this.rules.hugeOrder
       const queue = this.lists[list]
       while (this.pages > target && queue.length > 0) this.releaseLast(queue, order)
     }
   }
+}
+
+function listOf(order: number, type: MigrateType): number {
+  if (order <= COSTLY_ORDER) return order * ORDINARY_TYPES + type
+  return type === MigrateType.Movable ? SMALL_LISTS + 1 : SMALL_LISTS
 }

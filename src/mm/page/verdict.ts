@@ -1,7 +1,8 @@
 /** Whether a request would be served now, zone by zone, found with the allocator's own tests. */
-import { Gfp, Pass } from './gfp.js'
-import type { PageAllocator } from './page-allocator.js'
-import { markFor, Obstacle, usablePages } from './watermarks.js'
+import { AllocFlags } from './alloc-flags.js'
+import { Gfp } from './gfp.js'
+import type { PageAllocator, Request } from './page-allocator.js'
+import { largestUsableOrder, markFor, Obstacle, usablePages } from './watermarks.js'
 import type { Zone } from './zone.js'
 
 export interface ZoneVerdict {
@@ -31,23 +32,23 @@ export interface Verdict {
   readonly zones: readonly ZoneVerdict[]
 }
 
-export function judge(pages: PageAllocator, gfp: number, order: number): Verdict {
-  const request = pages.requestFor(gfp, order)
+export function judge(pages: PageAllocator, request: Request): Verdict {
+  const { gfp, order, node } = request
   const allowed = request.zones
-  const obstacleIn = (zone: Zone, pass: number): Obstacle => {
-    const obstacle = pages.obstacle(zone, request, pass)
-    if (obstacle !== Obstacle.None || pages.canSupply(zone, request, pass)) return obstacle
+  const obstacleIn = (zone: Zone, allocFlags: number): Obstacle => {
+    const obstacle = pages.obstacle(zone, request, allocFlags)
+    if (obstacle !== Obstacle.None || pages.canSupply(zone, request, allocFlags)) return obstacle
     return zone.buddy.freePages === 0 ? Obstacle.Watermark : Obstacle.Fragmentation
   }
-  const serverIn = (pass: number): Zone | undefined =>
+  const serverIn = (allocFlags: number): Zone | undefined =>
     allowed
-      .filter((zone) => !(pass & Pass.NoFragment) || zone.node === allowed[0].node)
-      .find((zone) => obstacleIn(zone, pass) === Obstacle.None)
+      .filter((zone) => !(allocFlags & AllocFlags.NoFragment) || zone.node === allowed[0].node)
+      .find((zone) => obstacleIn(zone, allocFlags) === Obstacle.None)
 
-  const first = request.firstPass
-  const last = pages.lastPass(request)
-  const aboveLow = serverIn(first) ?? serverIn(first & ~Pass.NoFragment)
-  const servedBy = aboveLow ?? serverIn(last & ~Pass.NoMarks) ?? serverIn(last)
+  const first = request.fastFlags
+  const last = pages.lastFlags(request)
+  const aboveLow = serverIn(first) ?? serverIn(first & ~AllocFlags.NoFragment)
+  const servedBy = aboveLow ?? serverIn(last & ~AllocFlags.NoMarks) ?? serverIn(last)
 
   const others = pages.memory.populated.filter((zone) => !allowed.includes(zone)).reverse()
   const zones = [...allowed, ...others].map((zone) => ({
@@ -58,9 +59,9 @@ export function judge(pages: PageAllocator, gfp: number, order: number): Verdict
     usablePages: usablePages(pages.rules, zone, order, last),
     markPages: markFor(pages.rules, zone, last),
     reservePages: zone.lowmemReserve[request.highest],
-    largestOrder: zone.buddy.largestOrdinaryOrder(),
+    largestOrder: largestUsableOrder(zone, last & AllocFlags.Cma),
   }))
   const isBelowLow = aboveLow === undefined
   const mayBlock = (gfp & Gfp.DirectReclaim) !== 0
-  return { gfp, order, node: pages.context.node, servedBy, isBelowLow, mayBlock, zones }
+  return { gfp, order, node, servedBy, isBelowLow, mayBlock, zones }
 }

@@ -1,26 +1,37 @@
-/** The two generations of watermark rules. The kernels' files pick one and adjust it. */
-import { divide, NONE } from '../memory/units.js'
-import { Gfp, MigrateType, Pass, RESERVE_PASS } from './gfp.js'
-import type { WatermarkRules } from './watermarks.js'
+/** The generations of the watermark test that the simulated kernels use. */
+import { divide } from '../memory/units.js'
+import { AllocFlags, RESERVE_FLAGS } from './alloc-flags.js'
+import { Gfp } from './gfp.js'
+import { largestUsableOrder, type WatermarkRules, type ZoneLevels } from './watermarks.js'
 
-function reservePass(gfp: number): number {
+const ATOMIC_FLAGS = AllocFlags.MinReserve | AllocFlags.NonBlocking
+
+function reserveFlags(gfp: number): number {
   const mayWait = gfp & (Gfp.DirectReclaim | Gfp.NoMemAlloc)
-  return Pass.MinMark | (gfp & Gfp.High ? Pass.MinReserve : 0) | (mayWait ? 0 : Pass.NonBlocking)
+  return (
+    AllocFlags.MinMark |
+    (gfp & Gfp.High ? AllocFlags.MinReserve : 0) |
+    (mayWait ? 0 : AllocFlags.NonBlocking)
+  )
 }
 
-/** Linux 2.6: low and high are 5/4 and 3/2 of min, and each order has a watermark of its own. */
-export const proportionalMarks: WatermarkRules = {
-  maxDefaultMinFreeKbytes: 65536,
-  topZoneIsLowmem: false,
-  watchesHighMark: false,
-  reservesFromPagesets: false,
-  gaps: (_zone, share) => [divide(share, 4), divide(share, 2)],
-  firstPass: () => 0,
-  secondPass: reservePass,
+function highAtomicFlag(gfp: number, order: number): number {
+  const isAtomic = (reserveFlags(gfp) & ATOMIC_FLAGS) === ATOMIC_FLAGS
+  return isAtomic && order > 0 ? AllocFlags.HighAtomic : 0
+}
 
-  discount(mark, pass) {
-    if (pass & Pass.MinReserve) mark -= divide(mark, 2)
-    if (pass & Pass.NonBlocking) mark -= divide(mark, 4)
+function lentCmaPages(zone: ZoneLevels, allocFlags: number): number {
+  return allocFlags & AllocFlags.Cma ? 0 : zone.freeCmaPages
+}
+
+/** Linux 2.6: each order has a watermark of its own. */
+export const perOrderTest: WatermarkRules = {
+  fastFlags: () => AllocFlags.LowMark,
+  slowFlags: reserveFlags,
+
+  discount(mark, allocFlags) {
+    if (allocFlags & AllocFlags.MinReserve) mark -= divide(mark, 2)
+    if (allocFlags & AllocFlags.NonBlocking) mark -= divide(mark, 4)
     return mark
   },
 
@@ -28,9 +39,9 @@ export const proportionalMarks: WatermarkRules = {
 
   /** Without the blocks of each lower order in turn, half as much must still be free. */
   hasLargeBlocks(zone, order, mark) {
-    let pages = zone.buddy.freePages - (1 << order) + 1
+    let pages = zone.freePages - (1 << order) + 1
     for (let lower = 0; lower < order; lower++) {
-      pages -= zone.buddy.freeBlocks(lower) << lower
+      pages -= zone.freeBlocks(lower) << lower
       mark = divide(mark, 2)
       if (pages <= mark) return false
     }
@@ -38,38 +49,29 @@ export const proportionalMarks: WatermarkRules = {
   },
 }
 
-/** The extra term that a high-order atomic request has. */
-export function highAtomicPass(gfp: number, order: number): number {
-  const isAtomic = reservePass(gfp) === (Pass.MinMark | Pass.MinReserve | Pass.NonBlocking)
-  return isAtomic && order > 0 ? Pass.HighAtomic : 0
+/** Linux 6.1: one free block that is large enough will do. The whole high-atomic reserve is left out. */
+export const oneBlockTest: WatermarkRules = {
+  fastFlags: () => AllocFlags.NoFragment,
+
+  slowFlags(gfp, order) {
+    const boost = order === 0 && gfp & Gfp.Atomic ? AllocFlags.IgnoreBoost : 0
+    return reserveFlags(gfp) | highAtomicFlag(gfp, order) | boost
+  },
+
+  discount: (mark, allocFlags) =>
+    allocFlags & AllocFlags.MinReserve ? perOrderTest.discount(mark, allocFlags) : mark,
+
+  unusablePages: (zone, allocFlags) =>
+    (allocFlags & RESERVE_FLAGS ? 0 : zone.highAtomicPages) + lentCmaPages(zone, allocFlags),
+
+  hasLargeBlocks: (zone, order, _mark, allocFlags) => largestUsableOrder(zone, allocFlags) >= order,
 }
 
-/** Linux 6: the gaps scale with the zone, and one free block that is large enough will do. */
-export const scaledMarks: WatermarkRules = {
-  maxDefaultMinFreeKbytes: 262144,
-  topZoneIsLowmem: true,
-  watchesHighMark: false,
-  reservesFromPagesets: true,
-
-  gaps(zone, share, { watermarkScaleFactor }) {
-    const gap = Math.max(divide(share, 4), divide(zone.managedPages * watermarkScaleFactor, 10000))
-    return [gap, 2 * gap]
-  },
-
-  firstPass: () => Pass.NoFragment,
-
-  secondPass(gfp, order) {
-    const ignoresBoost = order === 0 && gfp & Gfp.Atomic
-    return reservePass(gfp) | highAtomicPass(gfp, order) | (ignoresBoost ? Pass.IgnoreBoost : 0)
-  },
-
-  discount: (mark, pass) =>
-    pass & Pass.MinReserve ? proportionalMarks.discount(mark, pass) : mark,
-
-  unusablePages: (zone, pass) => (pass & RESERVE_PASS ? 0 : zone.highAtomicPages),
-
-  hasLargeBlocks({ buddy }, order, _mark, pass) {
-    const reserved = pass & Pass.HighAtomic ? buddy.largestOrder(MigrateType.HighAtomic) : NONE
-    return Math.max(buddy.largestOrdinaryOrder(), reserved) >= order
-  },
+/** Linux 6.12: only the free part of that reserve is left out, and its users try it at once. */
+export const freeReserveTest: WatermarkRules = {
+  ...oneBlockTest,
+  fastFlags: (gfp, order) => AllocFlags.NoFragment | highAtomicFlag(gfp, order),
+  slowFlags: (gfp, order) => oneBlockTest.slowFlags(gfp & Gfp.High ? gfp | Gfp.Atomic : gfp, order),
+  unusablePages: (zone, allocFlags) =>
+    (allocFlags & RESERVE_FLAGS ? 0 : zone.freeHighAtomicPages) + lentCmaPages(zone, allocFlags),
 }

@@ -1,34 +1,46 @@
 /**
- * Watermarks and lowmem reserves: how much of a zone must stay free.
+ * The watermark test: whether a zone can give a block and still keep what it must.
  *
  * Below `low` kswapd wakes, and it frees pages up to `high`. Below `min` only a request that
  * cannot wait is served. The lowmem reserve keeps a low zone from requests that could go higher.
+ * The test reads only figures, so it judges a zone in a real kernel's log as it does one here.
  */
-import { clamp, divide, KIB_PER_PAGE, sum } from '../memory/units.js'
-import { Pass } from './gfp.js'
-import type { Tunables } from './tunables.js'
-import { type Zone, ZoneIndex, ZONES_PER_NODE } from './zone.js'
+import { MigrateType } from '../memory/page-lists.js'
+import { NONE } from '../memory/units.js'
+import { AllocFlags } from './alloc-flags.js'
 
+/** What the test reads of a zone. All sizes are in pages. */
+export interface ZoneLevels {
+  readonly freePages: number
+  readonly freeCmaPages: number
+  /** The page blocks kept for high-order atomic requests, and how much of them is free. */
+  readonly highAtomicPages: number
+  readonly freeHighAtomicPages: number
+  /** The watermarks, without the boost. */
+  readonly minPages: number
+  readonly lowPages: number
+  readonly highPages: number
+  /** Added to each watermark after migrate types were mixed, until kswapd has run. */
+  readonly boostPages: number
+  /** The pages kept from a request, by the highest zone that the request could have used. */
+  readonly lowmemReserve: readonly number[]
+  freeBlocks(order: number): number
+  /** The order of the largest free block of `type`, or NONE. */
+  largestOrder(type: MigrateType): number
+}
+
+/** The parts of the test that differ between kernels. */
 export interface WatermarkRules {
-  readonly maxDefaultMinFreeKbytes: number
-  /** Whether the top zone takes a share of min_free_kbytes like the others. */
-  readonly topZoneIsLowmem: boolean
-  /** Whether an allocation notes that the zone is under its high watermark. */
-  readonly watchesHighMark: boolean
-  /** Whether any success of a high-atomic pass grows the reserve, or only one from the buddy lists. */
-  readonly reservesFromPagesets: boolean
-  /** The distances from min to low and to high. `sharePages` is the zone's part of min_free_kbytes. */
-  gaps(zone: Zone, sharePages: number, tunables: Tunables): readonly [number, number]
   /** The terms of the first pass, against the low watermark. */
-  firstPass(gfp: number, order: number): number
-  /** The terms of the passes against the min watermark. */
-  secondPass(gfp: number, order: number): number
+  fastFlags(gfp: number, order: number): number
+  /** The terms of the passes against the min watermark (`gfp_to_alloc_flags`). */
+  slowFlags(gfp: number, order: number): number
   /** What is left of a watermark for a request that may dip into it. */
-  discount(markPages: number, pass: number): number
+  discount(markPages: number, allocFlags: number): number
   /** The free pages that do not count for this pass. */
-  unusablePages(zone: Zone, pass: number): number
+  unusablePages(zone: ZoneLevels, allocFlags: number): number
   /** Whether enough is free in blocks of `order` and up, given that enough is free in all. */
-  hasLargeBlocks(zone: Zone, order: number, markPages: number, pass: number): boolean
+  hasLargeBlocks(zone: ZoneLevels, order: number, markPages: number, allocFlags: number): boolean
 }
 
 export const enum Obstacle {
@@ -39,75 +51,51 @@ export const enum Obstacle {
 }
 
 /** The watermark that a pass must stay above, before the lowmem reserve. */
-export function markFor(rules: WatermarkRules, zone: Zone, pass: number): number {
-  if ((pass & Pass.MinMark) === 0) return rules.discount(zone.lowPages + zone.boostPages, pass)
-  return rules.discount(zone.minPages + (pass & Pass.IgnoreBoost ? 0 : zone.boostPages), pass)
+export function markFor(rules: WatermarkRules, zone: ZoneLevels, allocFlags: number): number {
+  let mark = zone.lowPages
+  if (allocFlags & AllocFlags.MinMark) mark = zone.minPages
+  if (allocFlags & AllocFlags.HighMark) mark = zone.highPages
+  const boost = allocFlags & AllocFlags.IgnoreBoost ? 0 : zone.boostPages
+  return rules.discount(mark + boost, allocFlags)
 }
 
 /** The free pages that count for a request: as if all but one of its own were taken already. */
 export function usablePages(
   rules: WatermarkRules,
-  zone: Zone,
+  zone: ZoneLevels,
   order: number,
-  pass: number,
+  allocFlags: number,
 ): number {
-  return zone.buddy.freePages - ((1 << order) - 1) - rules.unusablePages(zone, pass)
+  return zone.freePages - ((1 << order) - 1) - rules.unusablePages(zone, allocFlags)
 }
 
-/** What, if anything, keeps `zone` from giving a block and staying above a mark (`zone_watermark_ok`). */
+/**
+ * What, if anything, keeps `zone` from giving a block and staying above a mark (`zone_watermark_ok`).
+ * `highest` is the index of the highest zone that the request could use.
+ */
 export function obstacleIn(
   rules: WatermarkRules,
-  zone: Zone,
+  zone: ZoneLevels,
   order: number,
-  highest: ZoneIndex,
+  highest: number,
   markPages: number,
-  pass: number,
+  allocFlags: number,
 ): Obstacle {
-  const usable = usablePages(rules, zone, order, pass)
+  const usable = usablePages(rules, zone, order, allocFlags)
   if (usable <= markPages) return Obstacle.Watermark
   if (usable <= markPages + zone.lowmemReserve[highest]) return Obstacle.LowmemReserve
-  if (order > 0 && !rules.hasLargeBlocks(zone, order, markPages, pass))
+  if (order > 0 && !rules.hasLargeBlocks(zone, order, markPages, allocFlags))
     return Obstacle.Fragmentation
   return Obstacle.None
 }
 
-export function defaultMinFreeKbytes(rules: WatermarkRules, zones: readonly Zone[]): number {
-  const lowKbytes = lowmemPages(zones) * KIB_PER_PAGE
-  return clamp(Math.floor(Math.sqrt(16 * lowKbytes)), 128, rules.maxDefaultMinFreeKbytes)
-}
-
-/** Shares min_free_kbytes among the low zones by size (`setup_per_zone_wmarks`). */
-export function setWatermarks(
-  rules: WatermarkRules,
-  zones: readonly Zone[],
-  tunables: Tunables,
-): void {
-  const isLow = (zone: Zone): boolean => rules.topZoneIsLowmem || zone.index !== ZoneIndex.Top
-  const lowPages = BigInt(sum(zones.filter(isLow), (zone) => zone.managedPages))
-  const minFreePages = BigInt(divide(tunables.minFreeKbytes, KIB_PER_PAGE))
-  for (const zone of zones) {
-    const share = Number((minFreePages * BigInt(zone.managedPages)) / lowPages)
-    // Nothing atomic needs the top zone, so it keeps only a token reserve.
-    zone.minPages = isLow(zone) ? share : clamp(divide(zone.managedPages, 1024), 32, 128)
-    const [toLow, toHigh] = rules.gaps(zone, share, tunables)
-    zone.lowPages = zone.minPages + toLow
-    zone.highPages = zone.minPages + toHigh
-    zone.boostPages = 0
-  }
-}
-
-/** `zones` holds each node's four zones in turn (`setup_per_zone_lowmem_reserve`). */
-export function setLowmemReserves(zones: readonly Zone[], tunables: Tunables): void {
-  for (const zone of zones) {
-    const ratio = zone.managedPages > 0 ? tunables.lowmemReserveRatio[zone.index] : 0
-    let pagesAbove = 0
-    for (let index = zone.index + 1; index < ZONES_PER_NODE; index++) {
-      pagesAbove += zones[zone.node * ZONES_PER_NODE + index].managedPages
-      zone.lowmemReserve[index] = ratio > 0 ? divide(pagesAbove, ratio) : 0
-    }
-  }
-}
-
-function lowmemPages(zones: readonly Zone[]): number {
-  return sum(zones, (zone) => (zone.index === ZoneIndex.Top ? 0 : zone.managedPages))
+/** The order of the largest free block that a pass may use, or NONE. */
+export function largestUsableOrder(zone: ZoneLevels, allocFlags: number): number {
+  return Math.max(
+    zone.largestOrder(MigrateType.Unmovable),
+    zone.largestOrder(MigrateType.Movable),
+    zone.largestOrder(MigrateType.Reclaimable),
+    allocFlags & AllocFlags.HighAtomic ? zone.largestOrder(MigrateType.HighAtomic) : NONE,
+    allocFlags & AllocFlags.Cma ? zone.largestOrder(MigrateType.Cma) : NONE,
+  )
 }

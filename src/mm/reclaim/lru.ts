@@ -1,87 +1,165 @@
 /**
- * Each zone's active and inactive lists. A page starts on an inactive list, moves to the active one
- * if it is used again, and is evicted from the inactive list's tail.
+ * The LRU lists of a machine. A page starts on an inactive list, moves to the active one if it is
+ * used again, and is evicted from the inactive list's tail.
+ *
+ * To save on locks, a CPU gathers new pages in a batch and puts them on their lists together. Until
+ * then neither reclaim nor compaction can see them.
  */
 import type { Findings } from '../errors.js'
-import { Owner } from '../memory/owner.js'
-import { NONE, type Pfn } from '../memory/units.js'
-import { Lru, type Zone } from '../page/zone.js'
-import type { VmEvents } from '../page/vm-events.js'
+import { type MemMap, PageFlag } from '../memory/mem-map.js'
+import { isSwapBacked, isUserPage, Owner } from '../memory/owner.js'
+import { LRU_LISTS, LruList } from '../memory/page-lists.js'
+import { arrayOf, type Pfn, sum } from '../memory/units.js'
+import type { PageAllocator } from '../page/page-allocator.js'
+import type { Zone } from '../page/zone.js'
+import { Lruvec, pairOf } from './lruvec.js'
 
-/** A pair of lists, named by its inactive one. The active one is the next. */
-export type LruPair = Lru.InactiveAnon | Lru.InactiveFile
-
-const ACTIVE = 1
-
-export function addToLru(zone: Zone, pfn: Pfn, list: Lru): void {
-  zone.memMap.setList(pfn, list)
-  zone.lru.addFirst(list, pfn)
+/** How a kernel keeps track of which pages are in use. `isMapped` means through a page table. */
+export interface Aging {
+  /** Whether each zone has its own lists, or each node. */
+  readonly listOwner: 'zone' | 'node'
+  /** How many pages a CPU gathers. */
+  readonly batchPages: number
+  /** A page has come into memory. `shadow` is what it left when it was evicted, or NONE. */
+  admit(pfn: Pfn, list: LruList, isMapped: boolean, shadow: number): void
+  noteUse(pfn: Pfn, isMapped: boolean): void
 }
 
-export function removeFromLru(zone: Zone, pfn: Pfn): void {
-  zone.lru.remove(zone.memMap.list(pfn), pfn)
-}
+export class Lru {
+  /** The machine calls `setAging` before any page comes. */
+  aging!: Aging
+  /** By zone id. */
+  private lruvecs: Lruvec[] = []
+  private readonly batches: Pfn[][]
+  private readonly memMap: MemMap
 
-export function pagesOnPair(zone: Zone, pair: LruPair): number {
-  return zone.lru.length(pair) + zone.lru.length(pair + ACTIVE)
-}
-
-/** The first use marks a page, and the second activates it (`mark_page_accessed`). */
-export function markAccessed(zone: Zone, pfn: Pfn, events: VmEvents): void {
-  const list = zone.memMap.list(pfn)
-  if (list & ACTIVE || !zone.memMap.isReferenced(pfn)) return zone.memMap.setReferenced(pfn, true)
-  requeue(zone, pfn, list + ACTIVE)
-  events.pgactivate++
-}
-
-/**
- * The page to evict next, or NONE if the lists are empty. Pages that were used since they were last
- * looked at are spared once. `scanned` is called for each inactive page looked at.
- */
-export function coldestPage(zone: Zone, pair: LruPair, events: VmEvents, scanned: () => void): Pfn {
-  const { lru, memMap } = zone
-  for (;;) {
-    // Keep the inactive list at least as long as the active one.
-    if (lru.length(pair) < lru.length(pair + ACTIVE)) {
-      const oldest = lru.last(pair + ACTIVE)
-      const wasUsed = memMap.isReferenced(oldest)
-      requeue(zone, oldest, wasUsed ? pair + ACTIVE : pair)
-      events.byZone.pgrefill[zone.index]++
-      if (!wasUsed) events.pgdeactivate++
-    }
-    const pfn = lru.last(pair)
-    if (pfn === NONE && lru.length(pair + ACTIVE) === 0) return NONE
-    if (pfn === NONE) continue
-    scanned()
-    if (!memMap.isReferenced(pfn)) return pfn
-    requeue(zone, pfn, pair + ACTIVE)
-    events.pgactivate++
+  constructor(private readonly pages: PageAllocator) {
+    this.memMap = pages.memMap
+    this.batches = arrayOf(pages.memory.cpus, () => [])
   }
-}
 
-export function checkLru(zone: Zone, findings: Findings): void {
-  const { memMap } = zone
-  for (let list = Lru.InactiveAnon; list <= Lru.ActiveFile; list++) {
-    const name = `LRU list ${list} of zone ${zone.name}`
-    for (const pfn of zone.lru.checked(list, name, findings)) {
-      const isAnon = memMap.owner(pfn) === Owner.Anonymous
-      findings.expect(
-        memMap.list(pfn) === list && isAnon === list < Lru.InactiveFile,
-        () => `pfn ${pfn} is astray on ${name}`,
-      )
+  /** Pages that are on the lists already keep their order within each zone. */
+  setAging(aging: Aging): void {
+    const { zones, nodes } = this.pages.memory
+    this.drainAll()
+    const former = new Set(this.lruvecs)
+    const ofNodes = nodes.map((node) => new Lruvec(this.memMap, node.zones))
+    this.aging = aging
+    this.lruvecs = zones.map((zone) =>
+      aging.listOwner === 'node' ? ofNodes[zone.node] : new Lruvec(this.memMap, [zone]),
+    )
+    for (const { lists } of former) {
+      for (let list = 0; list < LRU_LISTS; list++)
+        for (const pfn of lists.members(list)) this.around(pfn).lists.addLast(list, pfn)
     }
   }
-  const filePages = zone.pagesOf(Owner.PageCache) + zone.pagesOf(Owner.Buffers)
-  findings.expectCount(
-    `anonymous pages of ${zone.name}`,
-    zone.pagesOf(Owner.Anonymous),
-    pagesOnPair(zone, Lru.InactiveAnon),
-  )
-  findings.expectCount(`file pages of ${zone.name}`, filePages, pagesOnPair(zone, Lru.InactiveFile))
-}
 
-function requeue(zone: Zone, pfn: Pfn, list: Lru): void {
-  removeFromLru(zone, pfn)
-  zone.memMap.setReferenced(pfn, false)
-  addToLru(zone, pfn, list)
+  of(zone: Zone): Lruvec {
+    return this.lruvecs[zone.id]
+  }
+
+  /** The lists that a page belongs to. */
+  around(pfn: Pfn): Lruvec {
+    return this.lruvecs[this.memMap.zoneId(pfn)]
+  }
+
+  /** Sends a page to the head of `list`, by way of this CPU's batch. */
+  add(pfn: Pfn, list: LruList): void {
+    const batch = this.batches[this.pages.context.cpu]
+    this.memMap.setList(pfn, list)
+    if (batch.push(pfn) >= this.aging.batchPages || this.memMap.order(pfn) > 0) this.drain()
+  }
+
+  addNow(pfn: Pfn, list: LruList): void {
+    this.memMap.setList(pfn, list)
+    this.memMap.set(pfn, PageFlag.Lru)
+    this.around(pfn).lists.addFirst(list, pfn)
+    this.count(pfn, 1)
+  }
+
+  /** Puts `half`, which has been cut from the block at `pfn`, after that on its list. */
+  addBeside(pfn: Pfn, half: Pfn): void {
+    this.around(pfn).lists.addAfter(this.memMap.list(pfn), pfn, half)
+  }
+
+  /** Takes a page off its list. Its descriptor still says which that was. */
+  remove(pfn: Pfn): void {
+    this.memMap.clear(pfn, PageFlag.Lru)
+    this.around(pfn).lists.remove(this.memMap.list(pfn), pfn)
+    this.count(pfn, -1)
+  }
+
+  /** Moves a page to the head of `list`. */
+  move(pfn: Pfn, list: LruList): void {
+    if (!this.memMap.has(pfn, PageFlag.Lru)) return this.memMap.setList(pfn, list)
+    this.remove(pfn)
+    this.addNow(pfn, list)
+  }
+
+  /** Frees a page that its user has given up. One in another CPU's batch waits for that CPU. */
+  free(pfn: Pfn): void {
+    if (!this.memMap.has(pfn, PageFlag.Lru)) this.drain()
+    if (this.memMap.has(pfn, PageFlag.Lru)) this.remove(pfn)
+    else if (this.batches.some((batch) => batch.includes(pfn)))
+      return this.pages.transfer(pfn, Owner.Isolated)
+    this.pages.free(pfn)
+  }
+
+  /** Empties this CPU's batch (`lru_add_drain`). */
+  drain(): void {
+    const batch = this.batches[this.pages.context.cpu]
+    if (batch.length === 0) return
+    for (const pfn of batch) {
+      if (this.memMap.owner(pfn) === Owner.Isolated) this.pages.free(pfn)
+      else this.addNow(pfn, this.memMap.list(pfn))
+    }
+    batch.length = 0
+  }
+
+  drainAll(): void {
+    const { context } = this.pages
+    const { cpu, namedNode } = context
+    for (let each = 0; each < this.batches.length; each++) {
+      context.runOn(each)
+      this.drain()
+    }
+    context.runOn(cpu, namedNode)
+  }
+
+  check(findings: Findings): void {
+    const { memMap, pages } = this
+    for (const { lists, zones } of new Set(this.lruvecs)) {
+      for (let list = 0; list < LRU_LISTS; list++) {
+        const name = `the list ${LruList[list]} of node ${zones[0].node}`
+        const members = lists.checked(list, name, findings)
+        for (const pfn of members) {
+          const isAnon = pairOf(list) === LruList.InactiveAnon
+          const isMarked = memMap.list(pfn) === list && memMap.has(pfn, PageFlag.Lru)
+          findings.expect(
+            isMarked && isSwapBacked(memMap.owner(pfn)) === isAnon,
+            () => `pfn ${pfn} is astray on ${name}`,
+          )
+        }
+        findings.expectCount(
+          `pages on ${name}`,
+          sum(zones, (zone) => zone.lruPages[list]),
+          sum(members, (pfn) => 1 << memMap.order(pfn)),
+        )
+      }
+    }
+    const held = (zone: Zone): number =>
+      sum(zone.heldPages.entries(), ([owner, count]) => (isUserPage(owner) ? count : 0))
+    const listed = (zone: Zone): number => sum(zone.lruPages, (count) => count)
+    const batched = this.batches.flat().filter((pfn) => isUserPage(memMap.owner(pfn))).length
+    findings.expectCount(
+      'pages of processes and files',
+      sum(pages.memory.zones, held),
+      sum(pages.memory.zones, listed) + batched,
+    )
+  }
+
+  private count(pfn: Pfn, step: 1 | -1): void {
+    const { lruPages } = this.pages.memory.zoneOf(pfn)
+    lruPages[this.memMap.list(pfn)] += step << this.memMap.order(pfn)
+  }
 }

@@ -1,8 +1,8 @@
 /** Doubly linked lists whose links live in the members' own records, like `struct list_head`. */
 import type { Findings } from '../errors.js'
-import { type MemMap, Link } from '../memory/mem-map.js'
-import type { RecordTable } from './record-table.js'
+import { Link, type MemMap } from '../memory/mem-map.js'
 import { NONE } from '../memory/units.js'
+import type { RecordTable } from './record-table.js'
 
 /** A list's head. */
 const enum Head {
@@ -74,6 +74,19 @@ export class Lists {
     if (next < 0) heads[(list << 2) + Head.Last] = previous
     else words[store.at(next) + Link.Previous] = previous
     heads[(list << 2) + Head.Length]--
+  }
+
+  /** Turns a list, as if it were a ring, until `member` is its first. */
+  rotateTo(list: number, member: number): void {
+    const { store, heads } = this
+    const [first, last, before] = [this.first(list), this.last(list), this.previous(member)]
+    if (member === first) return
+    store.words[store.at(last) + Link.Next] = first
+    store.words[store.at(first) + Link.Previous] = last
+    store.words[store.at(before) + Link.Next] = NONE
+    store.words[store.at(member) + Link.Previous] = NONE
+    heads[(list << 2) + Head.First] = member
+    heads[(list << 2) + Head.Last] = before
   }
 
   /** The members from first to last. A damaged list still ends. */

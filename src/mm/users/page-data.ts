@@ -1,5 +1,4 @@
 /** What a process has written in its pages. A page's bytes follow from a seed, so they need no room. */
-import { PAGE_SIZE } from '../memory/units.js'
 import { Xorshift } from '../support/xorshift.js'
 
 export const DATA_KINDS = ['zero', 'text', 'mixed', 'random'] as const
@@ -35,11 +34,13 @@ function fillWithText(bytes: Uint8Array, random: Xorshift): void {
   }
 }
 
+const HEAP_OBJECTS = 4096
+
 /** Records of 32 bytes: a pointer into the same heap, a small number and padding. */
 function fillWithRecords(bytes: Uint8Array, random: Xorshift): void {
   bytes.fill(0)
   for (let at = 0; at + 32 <= bytes.length; at += 32) {
-    const pointer = random.below(PAGE_SIZE) << 4
+    const pointer = random.below(HEAP_OBJECTS) << 4
     bytes.set([pointer, pointer >> 8, 0x3a, 0x5c, 0x55, 0x55, 0, 0, random.below(16)], at)
   }
 }

@@ -1,6 +1,8 @@
 /** Swap areas on zram devices. An entry names a device and one of its pages. */
 import { KernelError } from '../errors.js'
 import { NONE, sum } from '../memory/units.js'
+import type { VmEvents } from '../page/vm-events.js'
+import { BitSet } from '../support/bit-set.js'
 import type { ZramDevice } from '../zram/device.js'
 import { type Disk, Stored } from '../zram/disk.js'
 import { MAX_DEVICES } from '../zram/zram.js'
@@ -15,18 +17,22 @@ export class SwapArea {
   usedPages = 0
   /** Cleared while `swapoff` empties it. */
   takesPages = true
+  /** Pages that a captured machine had here. They have no contents, and never come back. */
+  capturedPages = 0
+  /** The slots whose pages were all zeroes, and so were never written. */
+  readonly zeroSlots = new BitSet()
   private readonly freedSlots: number[] = []
 
   constructor(
     readonly device: ZramDevice,
     readonly disk: Disk,
-    readonly priority: number,
+    public priority: number,
   ) {
     this.totalPages = disk.pages - HEADER_PAGES
   }
 
   takeSlot(): number {
-    return this.freedSlots.pop() ?? HEADER_PAGES + this.usedPages
+    return this.freedSlots.pop() ?? HEADER_PAGES + this.usedPages - this.capturedPages
   }
 
   freeSlot(slot: number): void {
@@ -38,12 +44,27 @@ export class Swap {
   /** By device number, in order of priority. */
   readonly areas = new Map<number, SwapArea>()
 
+  skipsZeroPages = false
+  private readonly zeroes: Uint8Array
+
+  constructor(
+    pageSize: number,
+    private readonly events: VmEvents,
+  ) {
+    this.zeroes = new Uint8Array(pageSize)
+  }
+
   get totalPages(): number {
     return sum(this.areas.values(), (area) => area.totalPages)
   }
 
   get usedPages(): number {
     return sum(this.areas.values(), (area) => area.usedPages)
+  }
+
+  /** The used pages that a process or shared memory has put there. */
+  get writtenPages(): number {
+    return sum(this.areas.values(), (area) => area.usedPages - area.capturedPages)
   }
 
   get hasRoom(): boolean {
@@ -69,23 +90,41 @@ export class Swap {
     device.isSwap = true
   }
 
+  /** The areas after it each move up one place. */
   remove(area: SwapArea): void {
     this.areas.delete(area.device.number)
+    for (const other of this.areas.values()) if (other.priority < area.priority) other.priority++
     area.device.isSwap = false
   }
 
   /** Returns where the page went, or NONE if no area would take it. */
   write(page: Uint8Array): SwapEntry {
+    const isSkipped = this.skipsZeroPages && Buffer.compare(page, this.zeroes) === 0
     for (const area of this.areas.values()) {
       if (!hasRoom(area)) continue
       const slot = area.takeSlot()
-      if (area.disk.writePage(slot, page) === Stored.Yes) {
+      if (isSkipped || area.disk.writePage(slot, page) === Stored.Yes) {
+        if (isSkipped) area.zeroSlots.add(slot)
+        this.events[isSkipped ? 'swpout_zero' : 'pswpout']++
         area.usedPages++
         return slot * MAX_DEVICES + area.device.number
       }
       area.freeSlot(slot)
     }
     return NONE
+  }
+
+  /** The bytes of a page. Looking counts as no read: see `noteRead`. */
+  load(entry: SwapEntry): Uint8Array {
+    const { zeroSlots, disk } = this.areaOf(entry)
+    return zeroSlots.has(slotOf(entry)) ? this.zeroes : disk.load(slotOf(entry))
+  }
+
+  noteRead(entry: SwapEntry): void {
+    const { zeroSlots, disk } = this.areaOf(entry)
+    if (zeroSlots.has(slotOf(entry))) return void this.events.swpin_zero++
+    this.events.pswpin++
+    disk.pagesRead++
   }
 
   areaOf(entry: SwapEntry): SwapArea {
@@ -95,13 +134,14 @@ export class Swap {
   /** Frees the slot, and with it the compressed page (`swap_slot_free_notify`). */
   free(entry: SwapEntry): void {
     const area = this.areaOf(entry)
-    area.disk.forgetRange(slotOf(entry), slotOf(entry) + 1)
+    if (!area.zeroSlots.delete(slotOf(entry)))
+      area.disk.forgetRange(slotOf(entry), slotOf(entry) + 1)
     area.freeSlot(slotOf(entry))
     area.usedPages--
   }
 }
 
-export function slotOf(entry: SwapEntry): number {
+function slotOf(entry: SwapEntry): number {
   return Math.floor(entry / MAX_DEVICES)
 }
 

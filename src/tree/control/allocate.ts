@@ -1,10 +1,10 @@
 /** What all lines that allocate do: take items one by one, and put them under a name. */
-import { KernelError } from '../../mm/errors.js'
-import type { Machine } from '../../mm/machine.js'
-import { NONE, PAGE_SIZE, sum } from '../../mm/memory/units.js'
-import { Xorshift } from '../../mm/support/xorshift.js'
 import type { Group, Holder } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
+import { KernelError } from '../../mm/errors.js'
+import type { Machine } from '../../mm/machine.js'
+import { NONE, sum } from '../../mm/memory/units.js'
+import { Xorshift } from '../../mm/support/xorshift.js'
 import type { Range } from '../../text/values.js'
 import type { Environment } from './environment.js'
 
@@ -40,14 +40,15 @@ export function middle([low, high]: Range): number {
 export function allocateItems(env: Environment, name: string, terms: Terms, batch: Batch): void {
   const { machine, groups } = env
   const { count } = terms
+  const { pageSize } = machine.geometry
   groups.extend(name, batch.kind, (group) => {
     const room = groups.roomFor(batch.kind)
     const fitting = (): number =>
       Math.floor((batch.roomBytes ?? availableBytes(machine, terms.gfp ?? 0)) / batch.itemBytes)
-    const likely = count * batch.itemBytes <= PAGE_SIZE ? count : Math.min(count, fitting())
+    const likely = count * batch.itemBytes <= pageSize ? count : Math.min(count, fitting())
     if (likely > room) throw tooMany(batch.kind)
     if (!batch.splitsNothing)
-      machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / PAGE_SIZE)
+      machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / pageSize)
 
     group.reserve(likely)
     const random = new Xorshift(terms.seed)
@@ -67,7 +68,6 @@ export function allocateItems(env: Environment, name: string, terms: Terms, batc
           terms.cpu ?? 0,
         )
       } else if (count === Infinity) {
-        machine.pressure.lastFailure = undefined
         return
       } else if (count > 1) {
         error.message = `got ${got} of ${count}: ${error.message}`
@@ -94,11 +94,11 @@ export function outOfMemory(): KernelError {
 }
 
 /** The free memory of the zones that a request may use, and what reclaim could add to it. */
-export function availableBytes({ pages, pressure }: Machine, gfp: number): number {
-  const zones = pages.zonelist(gfp)
+export function availableBytes(machine: Machine, gfp: number): number {
+  const zones = machine.pages.zonelist(gfp)
   return (
-    PAGE_SIZE *
-    sum(zones, (zone) => zone.buddy.freePages + pressure.reclaimer.evictablePages(zone, gfp))
+    machine.geometry.pageSize *
+    sum(zones, (zone) => zone.buddy.freePages + machine.evictablePages(zone, gfp))
   )
 }
 

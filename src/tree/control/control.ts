@@ -1,8 +1,8 @@
 /** A control file is a declaration. Its parser, its usage text and its page in the manual follow. */
-import { type TextFile, textFile } from '../../vfs/nodes.js'
-import { firstWord, invalid, parsePairs } from '../../text/values.js'
-import type { Environment } from './environment.js'
 import { left, lines } from '../../text/format.js'
+import { firstWord, invalid, parsePairs } from '../../text/values.js'
+import { type TextFile, textFile } from '../../vfs/nodes.js'
+import type { Environment } from './environment.js'
 
 /** The first word of a line. */
 export interface Subject<T> {
@@ -65,11 +65,7 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
       const { context } = env.machine.pages
       if (options.cpu?.placesLine)
         context.runOn(values.cpu as number, values.node as number | undefined)
-      try {
-        declaration.run(env, subject?.parse(word, env) as S, values as Values<O>)
-      } finally {
-        context.runOn(0)
-      }
+      declaration.run(env, subject?.parse(word, env) as S, values as Values<O>)
     },
   }
 }

@@ -1,10 +1,11 @@
 /** Every control file, by name, in the order of the manual. */
-import { page_cache, process, touch } from './users.js'
 import type { Control } from './control.js'
 import { explain, free, page, script, tick } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
 import { alloc_pages, drain_all_pages, vmalloc } from './pages.js'
 import * as slab from './slab.js'
+import { swapoff, swapon } from './swap.js'
+import { page_cache, process, touch } from './users.js'
 import { vstore_create, vstore_destroy, vstore_read, vstore_write } from './vstore.js'
 import * as zs from './zsmalloc.js'
 
@@ -32,8 +33,8 @@ export const CONTROLS: Readonly<Record<string, Control>> = {
   process,
   page_cache,
   touch,
-  swapon: zs.swapon,
-  swapoff: zs.swapoff,
+  swapon,
+  swapoff,
   free,
   tick,
   explain,

@@ -3,13 +3,13 @@ import type { Groups } from '../../allocations/groups.js'
 import type { Holders } from '../../allocations/holders.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Log } from '../log.js'
-import type { Shelves } from '../sys/vstore-files.js'
+import type { FilesByStore } from '../sys/vstore-files.js'
 
 export interface Environment {
   readonly machine: Machine
   readonly groups: Groups
   readonly holders: Holders
-  readonly shelves: Shelves
+  readonly storeFiles: FilesByStore
   readonly log: Log
   /** For each control file that answers questions, by its name: how to answer the last one. */
   readonly questions: Map<string, () => string | undefined>

@@ -53,7 +53,7 @@ export const explain = control({
   run({ machine, questions }, _subject, { order, gfp, node, cpu }) {
     questions.set('explain', () => {
       machine.pages.context.runOn(cpu, node)
-      const verdict = judge(machine.pages, gfp, order)
+      const verdict = judge(machine.pages, machine.pages.requestFor(gfp, order))
       machine.pages.context.runOn(0)
       return renderVerdict(machine, verdict)
     })

@@ -1,12 +1,12 @@
 /** The subjects and keys that several control files share. */
-import { KernelError } from '../../mm/errors.js'
-import { isPowerOfTwo, TOP_ORDER } from '../../mm/memory/units.js'
 import { MAX_LIVE_ITEMS } from '../../allocations/groups.js'
+import { KernelError } from '../../mm/errors.js'
+import { isPowerOfTwo } from '../../mm/memory/units.js'
+import { quoted, suggestion } from '../../text/format.js'
 import { parseGfp } from '../../text/gfp.js'
 import { invalid, parseBounded, parseName, parseNumber, parseRange } from '../../text/values.js'
-import type { Environment } from './environment.js'
-import { quoted, suggestion } from '../../text/format.js'
 import { defaulted, type Option, optional, required, type Subject } from './control.js'
+import type { Environment } from './environment.js'
 
 export function newName(form: string): Subject<string> {
   return { form, parse: parseName }
@@ -50,7 +50,9 @@ export function bounded(
   return defaulted(String(fallback), summary, (text, key) => parseBounded(text, key, low, high))
 }
 
-export const order = bounded(0, 'the block has 2^order pages', 0, TOP_ORDER)
+export const order = defaulted('0', 'the block has 2^order pages', (text, key, { machine }) =>
+  parseBounded(text, key, 0, machine.geometry.topOrder),
+)
 
 export const seed = bounded(1, 'starts the random choices', 1, 2 ** 32 - 1)
 

@@ -1,6 +1,6 @@
 /** Control files for whole pages. */
 import { Owner } from '../../mm/memory/owner.js'
-import { PAGE_SIZE, pagesFor, TOP_ORDER, NONE } from '../../mm/memory/units.js'
+import { NONE } from '../../mm/memory/units.js'
 import { parseBounded } from '../../text/values.js'
 import { allocateItems, middle } from './allocate.js'
 import { control } from './control.js'
@@ -12,14 +12,14 @@ export const alloc_pages = control({
   options: { order, ...allocating },
   example: 'buf order=3 count=100',
   run(env, name, values) {
-    const { pages } = env.machine
+    const { pages, geometry } = env.machine
     const { gfp, order } = values
     allocateItems(env, name, values, {
       kind: 'alloc_pages',
       holder: env.holders.pages,
       sizes: [order, order],
-      itemBytes: PAGE_SIZE << order,
-      splitsNothing: order === TOP_ORDER,
+      itemBytes: geometry.bytesOfOrder(order),
+      splitsNothing: order >= geometry.sectionOrder,
       allocate: () => pages.allocate(gfp, order, Owner.Raw),
     })
   },
@@ -39,11 +39,12 @@ export const vmalloc = control({
   options: { size, ...allocating },
   example: 'table size=20M',
   run(env, name, values) {
+    const { geometry } = env.machine
     allocateItems(env, name, values, {
       kind: 'vmalloc',
       holder: env.holders.areas,
       sizes: values.size,
-      itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
+      itemBytes: geometry.pagesFor(middle(values.size)) * geometry.pageSize,
       allocate: (sizeBytes) =>
         env.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
     })

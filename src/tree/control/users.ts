@@ -1,16 +1,17 @@
 /** Control files for the memory that reclaim can take back: processes and the page cache. */
+import type { Group } from '../../allocations/group.js'
 import { KernelError } from '../../mm/errors.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { NONE, PAGE_SIZE, pagesFor } from '../../mm/memory/units.js'
+import { NONE } from '../../mm/memory/units.js'
+import { Killed } from '../../mm/page/failures.js'
 import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
+import { Xorshift } from '../../mm/support/xorshift.js'
 import type { CachedFile } from '../../mm/users/page-cache.js'
 import { DATA_KINDS } from '../../mm/users/page-data.js'
-import { Xorshift } from '../../mm/support/xorshift.js'
-import type { Group } from '../../allocations/group.js'
 import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../../text/values.js'
-import type { Environment } from './environment.js'
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
+import type { Environment } from './environment.js'
 import { allocating, cpu, newName, percent, seed, size } from './options.js'
 
 /** The pages of all processes and files together, in memory or not: 128 GiB. */
@@ -31,7 +32,7 @@ function assertRoomFor({ machine }: Environment, pages: number): void {
 }
 
 function assertRoomForBatch(env: Environment, sizes: Range, count: number): void {
-  assertRoomFor(env, pagesFor(sizes[0]) * (count === Infinity ? 1 : count))
+  assertRoomFor(env, env.machine.geometry.pagesFor(sizes[0]) * (count === Infinity ? 1 : count))
 }
 
 function refsOf(group: Group): number[] {
@@ -76,9 +77,9 @@ export const process = control({
         sizes: values.rss,
         itemBytes: middle(values.rss) + PROCESS_OVERHEAD_BYTES,
         allocate(sizeBytes) {
-          const pages = pagesFor(sizeBytes)
+          const pages = env.machine.geometry.pagesFor(sizeBytes)
           // Each new process would only take the place of an earlier one.
-          if (events.oom_kill > killsBefore && env.lastVictim === name) throw killed(env)
+          if (events.oom_kill > killsBefore && env.lastVictim === name) throw killed()
           const kills = events.oom_kill
           assertRoomFor(env, pages)
           const started = processes.start({
@@ -87,9 +88,11 @@ export const process = control({
             data: values.data,
             seed: values.seed,
             files,
+            copiedPages: 0,
+            wantsHugePages: false,
             gfp: effort(values),
           })
-          if (started === undefined && events.oom_kill > kills) throw killed(env)
+          if (started === undefined && events.oom_kill > kills) throw killed()
           return started?.pid ?? NONE
         },
       },
@@ -119,12 +122,19 @@ export const page_cache = control({
         kind: 'page_cache',
         holder: env.holders.files,
         sizes: values.size,
-        itemBytes: pagesFor(middle(values.size)) * PAGE_SIZE,
+        itemBytes:
+          env.machine.geometry.pagesFor(middle(values.size)) * env.machine.geometry.pageSize,
         allocate(sizeBytes) {
-          assertRoomFor(env, pagesFor(sizeBytes))
+          assertRoomFor(env, env.machine.geometry.pagesFor(sizeBytes))
           return (
-            env.machine.pageCache.create(name, owner, pagesFor(sizeBytes), effort(values))?.id ??
-            NONE
+            env.machine.pageCache.create({
+              name,
+              owner,
+              pages: env.machine.geometry.pagesFor(sizeBytes),
+              data: 'mixed',
+              seed: values.seed,
+              gfp: effort(values),
+            })?.id ?? NONE
           )
         },
       },
@@ -144,21 +154,20 @@ export const touch = control({
     const isChosen = (): boolean => random.below(100) < values.percent
     for (const ref of refsOf(group)) {
       if (group.kind === 'page_cache') {
-        if (!pageCache.read(pageCache.files.get(ref), isChosen, GFP_KERNEL)) throw outOfMemory()
+        if (!pageCache.read(pageCache.files.get(ref), isChosen, GFP_KERNEL, false))
+          throw outOfMemory()
         continue
       }
       // The OOM killer may have ended it to make room for an earlier one.
       const process = processes.all.find(ref)
       if (process && !processes.touch(process, isChosen, GFP_KERNEL))
-        throw process.isAlive ? outOfMemory() : killed(env)
+        throw process.isAlive ? outOfMemory() : killed()
     }
   },
 })
 
-/** The kill has been logged, so the allocation that it cut short needs no report. */
-function killed({ machine }: Environment): KernelError {
-  machine.pressure.lastFailure = undefined
-  return new KernelError(
+function killed(): Killed {
+  return new Killed(
     'ENOMEM',
     'the OOM killer ended a process of this name; ask for less, or give the machine more memory or swap',
   )

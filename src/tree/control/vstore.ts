@@ -56,7 +56,7 @@ export const vstore_read = control({
   run(env, name, { cpu }) {
     const group = env.groups.getOfKind(name, ['vstore_write'], 'name one')
     const { store, handle } = env.holders.stored.get(group.oldest()[1])
-    env.shelves.of(store).buffer = store.peek(handle)
+    env.storeFiles.of(store).buffer = store.peek(handle)
     env.groups.free(group, { skip: 0, every: 1, percent: 100, count: 1, seed: 1 }, cpu)
   },
 })

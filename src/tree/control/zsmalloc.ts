@@ -1,14 +1,13 @@
 /** Control files for zsmalloc pools and zram devices. */
 import { KernelError } from '../../mm/errors.js'
-import { GFP_KERNEL } from '../../mm/page/gfp.js'
 import type { ZramDevice } from '../../mm/zram/device.js'
 import type { Fraction } from '../../mm/zsmalloc/fullness.js'
 import type { ZsPool } from '../../mm/zsmalloc/pool.js'
-import { invalid, parseBounded, parseNumber } from '../../text/values.js'
-import type { Environment } from './environment.js'
 import { quoted } from '../../text/format.js'
-import { allocateItems, middle, outOfMemory } from './allocate.js'
+import { invalid, parseBounded, parseNumber } from '../../text/values.js'
+import { allocateItems, middle } from './allocate.js'
 import { control, defaulted, optional, type Subject } from './control.js'
+import type { Environment } from './environment.js'
 import { allocating, cpu, Kind, newName, size } from './options.js'
 
 export const MIN_CHAIN = 4
@@ -22,7 +21,7 @@ const devices = new Kind(
 )
 
 /** `zram0`, or a path that ends in it. */
-const device: Subject<ZramDevice> = {
+export const device: Subject<ZramDevice> = {
   form: 'zramN',
   parse: (word, env) => devices.find(env, word.slice(word.lastIndexOf('/') + 1).toLowerCase()),
 }
@@ -118,27 +117,5 @@ export const zram_discard = control({
       throw invalid(`${name} has ${sizeBytes} bytes; give a range within them`)
     }
     disk.discard(offset, length)
-  },
-})
-
-export const swapon = control({
-  summary: 'Use a zram device that has a size as swap',
-  subject: device,
-  example: 'zram0',
-  run: ({ machine }, device) => machine.swap.add(device),
-})
-
-export const swapoff = control({
-  summary: 'Bring back the pages in a swap device and stop using it',
-  subject: device,
-  example: 'zram0',
-  run({ machine }, { number, name }) {
-    const area = machine.swap.areas.get(number)
-    if (area === undefined) throw invalid(`${name} is not swap; see proc/swaps`)
-    area.takesPages = false
-    const isEmpty = machine.processes.evacuate(area, GFP_KERNEL)
-    area.takesPages = true
-    if (!isEmpty) throw outOfMemory()
-    machine.swap.remove(area)
   },
 })

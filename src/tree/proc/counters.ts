@@ -1,23 +1,26 @@
 /** The counters behind `vmstat`, `zoneinfo` and `meminfo`, under the kernel's names. */
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
+import { LruList } from '../../mm/memory/page-lists.js'
 import { divide, sum } from '../../mm/memory/units.js'
-import { Lru, type Zone } from '../../mm/page/zone.js'
-import { kib } from '../../text/format.js'
+import type { Zone } from '../../mm/page/zone.js'
+import { type Figures, type Key, keysOf } from './keys.js'
 
-/** A counter that is absent counts something that kmemfs does not model, and is shown as 0. */
-export type Counters = Readonly<Record<string, number | undefined>>
-
-export function words(text: string): string[] {
-  return text.trim().split(/\s+/)
+export function pagesOf(zones: readonly Zone[], ...owners: Owner[]): number {
+  return sum(zones, (zone) => sum(owners, (owner) => zone.pagesOf(owner)))
 }
 
-export function pagesOf(zones: readonly Zone[], owner: Owner): number {
-  return sum(zones, (zone) => zone.pagesOf(owner))
+export function lruPages(zones: readonly Zone[], ...lists: LruList[]): number {
+  return sum(zones, (zone) => sum(lists, (list) => zone.lruPages[list]))
 }
 
-export function lruPages(zones: readonly Zone[], ...lists: Lru[]): number {
-  return sum(zones, (zone) => sum(lists, (list) => zone.lru.length(list)))
+export function anonPages(zones: readonly Zone[]): number {
+  return pagesOf(zones, Owner.Anonymous, Owner.CopyOnWrite)
+}
+
+/** Shared anonymous memory is in the page cache too. */
+export function filePages(zones: readonly Zone[]): number {
+  return pagesOf(zones, Owner.PageCache, Owner.Buffers, Owner.Shmem)
 }
 
 /** The pages of reclaimable caches on the nodes that `zones` wholly cover. */
@@ -27,52 +30,64 @@ export function reclaimableSlabPages({ slab }: Machine, zones: readonly Zone[]):
 
 /** Large kmalloc blocks count as slab, though they are in no cache. */
 export function slabPages(zones: readonly Zone[]): number {
-  return pagesOf(zones, Owner.Slab) + pagesOf(zones, Owner.LargeKmalloc)
+  return pagesOf(zones, Owner.Slab, Owner.LargeKmalloc)
 }
 
 /** What is counted for each zone, summed over `zones`. */
-export function zoneCounters(zones: readonly Zone[]): Counters {
+export function zoneCounters(zones: readonly Zone[]): Figures {
   const served = sum(zones, (zone) => zone.numaHits + zone.numaMisses)
   const remote = sum(zones, (zone) => zone.numaRemote)
   return {
     nr_free_pages: pagesOf(zones, Owner.Buddy),
-    nr_zone_inactive_anon: lruPages(zones, Lru.InactiveAnon),
-    nr_zone_active_anon: lruPages(zones, Lru.ActiveAnon),
-    nr_zone_inactive_file: lruPages(zones, Lru.InactiveFile),
-    nr_zone_active_file: lruPages(zones, Lru.ActiveFile),
+    nr_free_cma: sum(zones, (zone) => zone.freeCmaPages),
+    nr_zone_inactive_anon: lruPages(zones, LruList.InactiveAnon),
+    nr_zone_active_anon: lruPages(zones, LruList.ActiveAnon),
+    nr_zone_inactive_file: lruPages(zones, LruList.InactiveFile),
+    nr_zone_active_file: lruPages(zones, LruList.ActiveFile),
     nr_zspages: pagesOf(zones, Owner.Zsmalloc),
-    nr_anon_pages: pagesOf(zones, Owner.Anonymous),
+    nr_anon_pages: anonPages(zones),
     nr_mapped: sum(zones, (zone) => zone.mappedPages),
-    nr_file_pages: lruPages(zones, Lru.InactiveFile, Lru.ActiveFile),
+    nr_file_pages: filePages(zones),
     nr_slab: slabPages(zones),
-    nr_kernel_stack: kib(pagesOf(zones, Owner.Stack)),
+    nr_kernel_stack: sum(zones, (zone) => zone.geometry.kib(zone.pagesOf(Owner.Stack))),
     nr_page_table_pages: pagesOf(zones, Owner.UserPageTable),
     numa_hit: sum(zones, (zone) => zone.numaHits),
     numa_miss: sum(zones, (zone) => zone.numaMisses),
     numa_foreign: sum(zones, (zone) => zone.numaForeign),
+    numa_interleave: sum(zones, (zone) => zone.numaInterleaved),
     numa_local: served - remote,
     numa_other: remote,
   }
 }
 
 /** The same, with what is counted only for whole nodes. */
-export function nodeCounters(machine: Machine, zones: readonly Zone[]): Counters {
+export function nodeCounters(machine: Machine, zones: readonly Zone[]): Figures {
   const reclaimable = reclaimableSlabPages(machine, zones)
+  const lruvecs = new Set(zones.map((zone) => machine.lru.of(zone)))
+  const workingset = (['anon', 'file'] as const).flatMap((kind) => [
+    [`workingset_refault_${kind}`, sum(lruvecs, (lruvec) => lruvec[kind].refaults)],
+    [`workingset_activate_${kind}`, sum(lruvecs, (lruvec) => lruvec[kind].activations)],
+    [`workingset_restore_${kind}`, sum(lruvecs, (lruvec) => lruvec[kind].restorations)],
+  ])
   return {
     ...zoneCounters(zones),
-    nr_inactive_anon: lruPages(zones, Lru.InactiveAnon),
-    nr_active_anon: lruPages(zones, Lru.ActiveAnon),
-    nr_inactive_file: lruPages(zones, Lru.InactiveFile),
-    nr_active_file: lruPages(zones, Lru.ActiveFile),
+    ...Object.fromEntries(workingset),
+    nr_inactive_anon: lruPages(zones, LruList.InactiveAnon),
+    nr_active_anon: lruPages(zones, LruList.ActiveAnon),
+    nr_inactive_file: lruPages(zones, LruList.InactiveFile),
+    nr_active_file: lruPages(zones, LruList.ActiveFile),
+    nr_shmem: pagesOf(zones, Owner.Shmem),
+    nr_anon_transparent_hugepages:
+      sum(zones, (zone) => zone.anonHugePages) >> machine.geometry.hugeOrder,
     nr_slab_reclaimable: reclaimable,
     nr_slab_unreclaimable: slabPages(zones) - reclaimable,
   }
 }
 
-/** The free pages that ordinary requests never get (`totalreserve_pages`). */
+/** The free pages that ordinary requests never get (`totalreserve_pages`). A boost adds nothing. */
 export function reservePages({ memory }: Machine): number {
   return sum(memory.zones, (zone) =>
-    Math.min(zone.managedPages, zone.highPages + zone.boostPages + Math.max(...zone.lowmemReserve)),
+    Math.min(zone.managedPages, zone.highPages + Math.max(...zone.lowmemReserve)),
   )
 }
 
@@ -82,16 +97,17 @@ export function availablePages(machine: Machine): number {
   const lowPages = sum(zones, (zone) => zone.lowPages + zone.boostPages)
   const spare = (pages: number): number => pages - Math.min(divide(pages, 2), lowPages)
   const caches =
-    spare(lruPages(zones, Lru.InactiveFile, Lru.ActiveFile)) +
+    spare(lruPages(zones, LruList.InactiveFile, LruList.ActiveFile)) +
     spare(reclaimableSlabPages(machine, zones))
   return Math.max(0, pagesOf(zones, Owner.Buddy) - reservePages(machine) + caches)
 }
 
-export const NUMA_KEYS = words(
+export const NUMA_KEYS = keysOf(
   'numa_hit numa_miss numa_foreign numa_interleave numa_local numa_other',
+  new Set(),
 )
 
 /** A kernel built for one node has no NUMA counters. */
-export function numaKeys({ memory }: Machine): string[] {
-  return memory.nodes.length > 1 ? NUMA_KEYS : []
+export function numaKeys({ memory, kernel }: Machine): Key[] {
+  return kernel.config.has('NUMA') || memory.nodes.length > 1 ? NUMA_KEYS : []
 }

@@ -1,102 +1,127 @@
 /** `/proc/meminfo` and each node's `meminfo`, in today's form and in that of Linux 2.6. */
+import type { Config } from '../../mm/kernels/kernel.js'
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
+import { LruList } from '../../mm/memory/page-lists.js'
 import { alignUp, divide, KIB, sum } from '../../mm/memory/units.js'
-import { Lru, type Zone, ZoneIndex } from '../../mm/page/zone.js'
-import { kib, left, lines, right } from '../../text/format.js'
+import { type Zone, ZoneIndex } from '../../mm/page/zone.js'
+import { left, lines, right } from '../../text/format.js'
 import {
+  anonPages,
   availablePages,
-  type Counters,
+  filePages,
   lruPages,
   pagesOf,
   reclaimableSlabPages,
   slabPages,
-  words,
 } from './counters.js'
-
-const PAGES_IN_2M = 512
+import { figureOf, type Figures, type Key, keysOf, only } from './keys.js'
 
 export interface MeminfoFormat {
   readonly labelWidth: number
-  readonly keys: readonly string[]
-  readonly nodeKeys: readonly string[]
+  readonly keys: readonly Key[]
+  readonly nodeKeys: readonly Key[]
   /** Vmalloc's use, in pages. */
-  vmalloc(machine: Machine): Counters
+  vmalloc(machine: Machine): Figures
 }
 
-export const MEMINFO_6: MeminfoFormat = {
-  labelWidth: 16,
-  keys: words(`
-    MemTotal MemFree MemAvailable Buffers Cached SwapCached Active Inactive Active(anon)
-    Inactive(anon) Active(file) Inactive(file) Unevictable Mlocked SwapTotal SwapFree Dirty
-    Writeback AnonPages Mapped Shmem KReclaimable Slab SReclaimable SUnreclaim KernelStack
-    PageTables SecPageTables NFS_Unstable Bounce WritebackTmp CommitLimit Committed_AS VmallocTotal
-    VmallocUsed VmallocChunk Percpu DirectMap4k DirectMap2M
-  `),
-  nodeKeys: words(`
-    MemTotal MemFree MemUsed SwapCached Active Inactive Active(anon) Inactive(anon) Active(file)
-    Inactive(file) Unevictable Mlocked Dirty Writeback FilePages Mapped AnonPages Shmem KernelStack
-    PageTables SecPageTables NFS_Unstable Bounce WritebackTmp KReclaimable Slab SReclaimable
-    SUnreclaim
-  `),
-  vmalloc: ({ memory }) => ({ VmallocUsed: memory.pagesOf(Owner.Vmalloc) }),
+const LISTS = `
+  Active Inactive Active(anon) Inactive(anon) Active(file) Inactive(file) Unevictable=0 Mlocked=0`
+
+const SLAB = 'KReclaimable Slab SReclaimable SUnreclaim'
+
+const TABLES = 'KernelStack PageTables SecPageTables=0 NFS_Unstable=0 Bounce=0 WritebackTmp=0'
+
+const TRANSPARENT = only(
+  'TRANSPARENT_HUGEPAGE',
+  'AnonHugePages ShmemHugePages=0 ShmemPmdMapped=0 FileHugePages=0 FilePmdMapped=0',
+)
+
+export function meminfo6(config: Config): MeminfoFormat {
+  const keys = `
+    MemTotal MemFree MemAvailable Buffers Cached SwapCached=0 ${LISTS} SwapTotal SwapFree
+    Zswap=0?ZSWAP Zswapped=0?ZSWAP Dirty=0 Writeback=0 AnonPages Mapped Shmem ${SLAB} ${TABLES}
+    CommitLimit Committed_AS VmallocTotal VmallocUsed VmallocChunk=0 Percpu=0
+    HardwareCorrupted=0?MEMORY_FAILURE ${TRANSPARENT} CmaTotal?CMA CmaFree?CMA
+    ${only('HUGETLB_PAGE', 'HugePages_Total HugePages_Free HugePages_Rsvd=0 HugePages_Surp=0')}
+    ${only('HUGETLB_PAGE', 'Hugepagesize Hugetlb')} DirectMap4k?X86 DirectMap2M?X86`
+  const nodeKeys = `
+    MemTotal MemFree MemUsed SwapCached=0 ${LISTS} Dirty=0 Writeback=0 FilePages Mapped AnonPages
+    Shmem ${TABLES} ${SLAB} ${TRANSPARENT}
+    ${only('HUGETLB_PAGE', 'HugePages_Total HugePages_Free HugePages_Surp=0')}`
+  return {
+    labelWidth: 16,
+    keys: keysOf(keys, config),
+    nodeKeys: keysOf(nodeKeys, config),
+    vmalloc: ({ memory }) => ({ VmallocUsed: pagesOf(memory.zones, Owner.Vmalloc, Owner.Module) }),
+  }
 }
 
-export const MEMINFO_2_6: MeminfoFormat = {
-  labelWidth: 14,
-  keys: words(`
-    MemTotal MemFree Buffers Cached SwapCached Active Inactive HighTotal HighFree LowTotal LowFree
-    SwapTotal SwapFree Dirty Writeback AnonPages Mapped Slab PageTables NFS_Unstable Bounce
-    CommitLimit Committed_AS VmallocTotal VmallocUsed VmallocChunk
-  `),
-  nodeKeys: words(`
-    MemTotal MemFree MemUsed Active Inactive HighTotal HighFree LowTotal LowFree Dirty Writeback
-    FilePages Mapped AnonPages PageTables NFS_Unstable Bounce Slab
-  `),
-  vmalloc: ({ vmalloc }) => ({
-    VmallocUsed: vmalloc.addressPages,
-    VmallocChunk: vmalloc.space.largestGapPages,
-  }),
+export function meminfo26(config: Config): MeminfoFormat {
+  const memory = 'Active Inactive HighTotal HighFree LowTotal LowFree'
+  const keys = `
+    MemTotal MemFree Buffers Cached SwapCached=0 ${memory} SwapTotal SwapFree Dirty=0 Writeback=0
+    AnonPages Mapped Slab PageTables NFS_Unstable=0 Bounce=0 CommitLimit Committed_AS VmallocTotal
+    VmallocUsed VmallocChunk`
+  const nodeKeys = `
+    MemTotal MemFree MemUsed ${memory} Dirty=0 Writeback=0 FilePages Mapped AnonPages PageTables
+    NFS_Unstable=0 Bounce=0 Slab`
+  return {
+    labelWidth: 14,
+    keys: keysOf(keys, config),
+    nodeKeys: keysOf(nodeKeys, config),
+    vmalloc: ({ vmalloc }) => ({
+      VmallocUsed: vmalloc.addressPages,
+      VmallocChunk: vmalloc.space.largestGapPages,
+    }),
+  }
 }
 
 export function renderMeminfo(machine: Machine, format: MeminfoFormat): string {
-  const { memory, swap, processes, vmalloc } = machine
+  const { memory, geometry, swap, processes, pageCache, vmalloc } = machine
   const { zones, presentPages, managedPages } = memory
+  const hugePages = 1 << geometry.hugeOrder
   const hugeMapped = sum(
-    zones.flatMap((zone) => zone.layout.present),
-    ([first, end]) => Math.max(0, end - (end % PAGES_IN_2M) - alignUp(first, PAGES_IN_2M)),
+    memory.populated.flatMap((zone) => zone.layout.present),
+    ([first, end]) => Math.max(0, end - (end % hugePages) - alignUp(first, hugePages)),
   )
-  const pages: Counters = {
+  const pages: Figures = {
     ...zoneFigures(machine, zones),
     ...format.vmalloc(machine),
+    VmallocTotal: divide(vmalloc.range.sizeBytes, KIB) / geometry.kibPerPage,
     MemAvailable: availablePages(machine),
     Buffers: pagesOf(zones, Owner.Buffers),
-    Cached: pagesOf(zones, Owner.PageCache),
+    Cached: pagesOf(zones, Owner.PageCache, Owner.Shmem),
     SwapTotal: swap.totalPages,
     SwapFree: swap.totalPages - swap.usedPages,
-    CommitLimit: divide(managedPages, 2) + swap.totalPages,
-    Committed_AS: processes.committedPages,
+    CommitLimit: divide(managedPages - memory.pagesOf(Owner.Hugetlb), 2) + swap.totalPages,
+    Committed_AS: processes.committedPages + pageCache.sharedPages,
+    CmaTotal: sum(zones, (zone) => zone.cmaPages),
+    CmaFree: sum(zones, (zone) => zone.freeCmaPages),
+    Hugetlb: memory.pagesOf(Owner.Hugetlb),
     DirectMap4k: presentPages - hugeMapped,
     DirectMap2M: hugeMapped,
   }
-  const kibOf = (key: string): number =>
-    key === 'VmallocTotal' ? divide(vmalloc.range.sizeBytes, KIB) : kib(pages[key] ?? 0)
-  return lines(format.keys.map((key) => row(format, key, kibOf(key))))
+  return lines(format.keys.map((key) => row(machine, format.labelWidth, key, pages, 19)))
 }
 
 export function renderNodeMeminfo(machine: Machine, node: number, format: MeminfoFormat): string {
   const pages = zoneFigures(machine, machine.memory.nodes[node].zones)
   return lines(
-    format.nodeKeys.map((key) => `Node ${node} ${row(format, key, kib(pages[key] ?? 0))}`),
+    format.nodeKeys.map((key) => `Node ${node} ${row(machine, format.labelWidth, key, pages, 17)}`),
   )
 }
 
-function row({ labelWidth }: MeminfoFormat, key: string, value: number): string {
-  return `${left(`${key}:`, labelWidth)}${right(value, 8)} kB`
+/** Huge pages are counted, and have their own columns. So has one label that is too long. */
+function row(machine: Machine, width: number, key: Key, pages: Figures, hugeWidth: number): string {
+  const [label, figure] = [`${key.name}:`, figureOf(key, pages)]
+  if (label.startsWith('HugePages_')) return `${left(label, hugeWidth)}${right(figure, 5)}`
+  if (label === 'HardwareCorrupted:') return `${label} ${right(figure, 5)} kB`
+  return `${left(label, width)}${right(machine.geometry.kib(figure), 8)} kB`
 }
 
 /** In pages, for whole nodes. */
-function zoneFigures(machine: Machine, zones: readonly Zone[]): Counters {
+function zoneFigures(machine: Machine, zones: readonly Zone[]): Figures {
   const high = zones.filter((zone) => zone.index === ZoneIndex.Top)
   const [total, highTotal] = [zones, high].map((some) => sum(some, (zone) => zone.managedPages))
   const [free, highFree] = [zones, high].map((some) => pagesOf(some, Owner.Buddy))
@@ -109,15 +134,17 @@ function zoneFigures(machine: Machine, zones: readonly Zone[]): Counters {
     HighFree: highFree,
     LowTotal: total - highTotal,
     LowFree: free - highFree,
-    Active: lruPages(zones, Lru.ActiveAnon, Lru.ActiveFile),
-    Inactive: lruPages(zones, Lru.InactiveAnon, Lru.InactiveFile),
-    'Active(anon)': lruPages(zones, Lru.ActiveAnon),
-    'Inactive(anon)': lruPages(zones, Lru.InactiveAnon),
-    'Active(file)': lruPages(zones, Lru.ActiveFile),
-    'Inactive(file)': lruPages(zones, Lru.InactiveFile),
-    FilePages: lruPages(zones, Lru.ActiveFile, Lru.InactiveFile),
-    AnonPages: pagesOf(zones, Owner.Anonymous),
+    Active: lruPages(zones, LruList.ActiveAnon, LruList.ActiveFile),
+    Inactive: lruPages(zones, LruList.InactiveAnon, LruList.InactiveFile),
+    'Active(anon)': lruPages(zones, LruList.ActiveAnon),
+    'Inactive(anon)': lruPages(zones, LruList.InactiveAnon),
+    'Active(file)': lruPages(zones, LruList.ActiveFile),
+    'Inactive(file)': lruPages(zones, LruList.InactiveFile),
+    FilePages: filePages(zones),
+    AnonPages: anonPages(zones),
+    AnonHugePages: sum(zones, (zone) => zone.anonHugePages),
     Mapped: sum(zones, (zone) => zone.mappedPages),
+    Shmem: pagesOf(zones, Owner.Shmem),
     KReclaimable: reclaimable,
     Slab: slabPages(zones),
     SReclaimable: reclaimable,

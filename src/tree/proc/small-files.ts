@@ -1,11 +1,10 @@
 /** `/proc/vmallocinfo`, `/proc/swaps` and `/proc/version`. */
 import type { Machine } from '../../mm/machine.js'
-import { PAGE_SIZE } from '../../mm/memory/units.js'
 import { GUARD_PAGES, type VmArea } from '../../mm/vmalloc/vmalloc.js'
-import { kib, left, lines, right } from '../../text/format.js'
+import { left, lines, right } from '../../text/format.js'
 
 /** The user's name for an area stands for the calling function, in the form that parsers expect. */
-export function renderVmallocinfo({ vmalloc, memory }: Machine): string {
+export function renderVmallocinfo({ vmalloc, memory, geometry }: Machine): string {
   const address = (page: number): string => `0x${vmalloc.addressOf(page).toString(16)}`
   const byNode = ({ nodePages }: VmArea): string =>
     memory.nodes.length > 1
@@ -16,15 +15,15 @@ export function renderVmallocinfo({ vmalloc, memory }: Machine): string {
       const { firstPage, pfns, caller } = area
       const span = pfns.length + GUARD_PAGES
       const range = `${address(firstPage)}-${address(firstPage + span)}`
-      return `${range} ${right(span * PAGE_SIZE, 7)} ${caller.replace(/\W/g, '_')}+0x0/0x0 pages=${pfns.length} vmalloc${byNode(area)}`
+      return `${range} ${right(span * geometry.pageSize, 7)} ${caller.replace(/\W/g, '_')}+0x0/0x0 pages=${pfns.length} vmalloc${byNode(area)}`
     }),
   )
 }
 
-/** Newer kernels leave room for sizes of eight digits. */
-export function renderSwaps({ swap }: Machine, hasWideColumns: boolean): string {
-  const gap = hasWideColumns ? '\t\t' : '\t'
-  const cell = (pages: number): string => `${kib(pages)}${kib(pages) < 1e7 ? gap : '\t'}`
+/** Newer kernels leave room for sizes of eight digits, with a wider `gap` after shorter ones. */
+export function renderSwaps({ swap, geometry }: Machine, gap: string): string {
+  const cell = (pages: number): string =>
+    `${geometry.kib(pages)}${geometry.kib(pages) < 1e7 ? gap : '\t'}`
   return lines([
     `Filename\t\t\t\tType\t\tSize${gap}Used${gap}Priority`,
     ...[...swap.areas.values()].map(

@@ -2,9 +2,9 @@
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
 import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
-import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
-import { invalid } from '../../text/values.js'
 import { parseSysctlNumber } from '../../text/kernel-values.js'
+import { invalid } from '../../text/values.js'
+import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
 
 export const INT_MAX = 2 ** 31 - 1
 
@@ -13,11 +13,22 @@ const MIN_PAGELIST_FRACTION = 8
 
 export interface SysctlFormat {
   readonly maxSwappiness: number
-  /** How many of the four ratios the kernel has. */
+  /** How many zones the kernel has a ratio for. */
   readonly reserveRatios: number
-  /** Whether it has the knobs that came after 2.6. */
-  readonly hasLaterKnobs: boolean
+  /** The knobs that hold one number. */
+  readonly knobs: readonly KnobName[]
+  /** What must be written to `compact_memory`. */
+  readonly compactsOn: '1' | 'anything'
 }
+
+type KnobName =
+  | 'extfrag_threshold'
+  | 'min_free_kbytes'
+  | 'percpu_pagelist_high_fraction'
+  | 'swappiness'
+  | 'vfs_cache_pressure'
+  | 'watermark_boost_factor'
+  | 'watermark_scale_factor'
 
 /** A knob that holds one number. */
 interface Knob {
@@ -38,53 +49,51 @@ function parsePagelistFraction(text: string): number {
   throw invalid(`the fraction is 0, or else at least ${MIN_PAGELIST_FRACTION}`)
 }
 
-function commonKnobs({ maxSwappiness }: SysctlFormat): Knobs {
-  return {
+function knobsOf({ maxSwappiness, knobs }: SysctlFormat): Knobs {
+  const all: Record<KnobName, Knob> = {
+    extfrag_threshold: { tunable: 'extfragThreshold', parse: between(0, 1000) },
     min_free_kbytes: {
       tunable: 'minFreeKbytes',
       parse: between(0, INT_MAX),
-      apply: (memory) => memory.applyWatermarks(),
+      apply(memory) {
+        memory.tunables.userMinFreeKbytes = memory.tunables.minFreeKbytes
+        memory.applyWatermarks()
+      },
+    },
+    percpu_pagelist_high_fraction: {
+      tunable: 'percpuPagelistHighFraction',
+      parse: parsePagelistFraction,
+      apply(memory, hasChanged) {
+        if (hasChanged) memory.applyPagesetLimits()
+      },
     },
     swappiness: { tunable: 'swappiness', parse: between(0, maxSwappiness) },
     vfs_cache_pressure: { tunable: 'vfsCachePressure', parse: between(0, INT_MAX) },
-  }
-}
-
-const LATER_KNOBS: Knobs = {
-  percpu_pagelist_high_fraction: {
-    tunable: 'percpuPagelistHighFraction',
-    parse: parsePagelistFraction,
-    apply(memory, hasChanged) {
-      if (hasChanged) memory.applyPagesetLimits()
+    watermark_boost_factor: { tunable: 'watermarkBoostFactor', parse: between(0, INT_MAX) },
+    watermark_scale_factor: {
+      tunable: 'watermarkScaleFactor',
+      parse: between(1, 3000),
+      apply: (memory) => memory.applyWatermarks(),
     },
-  },
-  watermark_boost_factor: { tunable: 'watermarkBoostFactor', parse: between(0, INT_MAX) },
-  watermark_scale_factor: {
-    tunable: 'watermarkScaleFactor',
-    parse: between(1, 3000),
-    apply: (memory) => memory.applyWatermarks(),
-  },
+  }
+  return Object.fromEntries(knobs.map((name) => [name, all[name]]))
 }
 
 /** Whether a kernel has the knob `name`, which holds one number, and would take `value` for it. */
 export function takesValue(format: SysctlFormat, name: string, value: number): boolean {
-  const knobs = { ...commonKnobs(format), ...(format.hasLaterKnobs && LATER_KNOBS) }
   try {
-    return knobs[name]?.parse(String(value)) === value
+    return knobsOf(format)[name]?.parse(String(value)) === value
   } catch {
     return false
   }
 }
-
-/** Later kernels take only 1. Earlier ones compact whatever is written. */
-const COMPACTS_ON_ANY_WRITE = ['linux-6.1']
 
 function knobFile(read: () => string | number, accept: TextFile['accept']): TextFile {
   return { ...valueFile(read, accept), takes: 'first-value' }
 }
 
 export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directory {
-  const { memory, pressure } = machine
+  const { memory, kernel, shrinkers } = machine
   const { tunables } = memory
   const fileOf = ({ tunable, parse, apply }: Knob): TextFile =>
     knobFile(
@@ -110,18 +119,15 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
     },
   )
 
-  const laterKnobs = {
-    compact_memory: actionFile((line) => {
-      if (!COMPACTS_ON_ANY_WRITE.includes(machine.kernel.name)) parseSysctlNumber(line, 1, 1)
-      pressure.compactor?.compactAll()
-    }),
-    ...filesOf(LATER_KNOBS),
-  }
+  const compactMemory = actionFile((line) => {
+    if (format.compactsOn === '1') parseSysctlNumber(line, 1, 1)
+    machine.compact()
+  })
 
   return directory({
-    drop_caches: actionFile((line) => pressure.reclaimer.dropCaches(parseSysctlNumber(line, 1, 4))),
+    compact_memory: kernel.config.has('COMPACTION') ? compactMemory : undefined,
+    drop_caches: actionFile((line) => shrinkers.dropCaches(parseSysctlNumber(line, 1, 4))),
     lowmem_reserve_ratio: lowmemReserveRatio,
-    ...filesOf(commonKnobs(format)),
-    ...(format.hasLaterKnobs && laterKnobs),
+    ...filesOf(knobsOf(format)),
   })
 }

@@ -1,40 +1,57 @@
 /** `/proc/zoneinfo`, in today's form and in that of Linux 2.6. */
 import type { Machine } from '../../mm/machine.js'
-import { Lru, type Zone } from '../../mm/page/zone.js'
+import { LruList } from '../../mm/memory/page-lists.js'
+import { type Zone, ZoneIndex } from '../../mm/page/zone.js'
 import { left, lines, right } from '../../text/format.js'
-import { type Counters, lruPages, nodeCounters, numaKeys, zoneCounters } from './counters.js'
+import { lruPages, nodeCounters, numaKeys, zoneCounters } from './counters.js'
+import { figureOf, type Figures, type Key } from './keys.js'
 import type { VmstatKeys } from './vmstat-keys.js'
 
 /** Counters here are exact, which the kernel would show as a threshold of 0. */
 const THRESHOLD = '  vm stats threshold: 0'
 
-export function zoneTitle(zone: Zone): string {
+const SIZES = ['spanned', 'present', 'managed', 'cma']
+
+export function zoneTitle(zone: Pick<Zone, 'node' | 'name'>): string {
   return `Node ${zone.node}, zone ${right(zone.name, 8)}`
 }
 
-export function renderZoneinfo(machine: Machine, keys: VmstatKeys, hasPromo: boolean): string {
+type Watermark = 'min' | 'low' | 'high' | 'promo'
+
+export function renderZoneinfo(
+  machine: Machine,
+  keys: VmstatKeys,
+  marks: readonly Watermark[],
+): string {
+  // Zone Device is for memory that a driver owns. It is always empty here, and reserves nothing.
+  const hasDevice = machine.kernel.config.has('ZONE_DEVICE')
+  const reserves = ({ lowmemReserve }: Zone): number[] =>
+    hasDevice ? [...lowmemReserve, lowmemReserve[ZoneIndex.Top]] : lowmemReserve
+  const deviceLines = (node: number): string[] => [
+    zoneTitle({ node, name: 'Device' }),
+    '  pages free     0',
+    ...fields(Object.fromEntries(['boost', ...marks, ...SIZES].map((name) => [name, 0]))),
+    protection([0, 0, 0, 0, 0]),
+  ]
+
   const zoneLines = (zone: Zone): string[] => {
     const { zones } = machine.memory.nodes[zone.node]
-    const { boostPages: boost, highPages, lowPages } = zone
+    const { boostPages: boost, minPages: min, lowPages: low, highPages: high } = zone
+    const levels = { min, low, high, promo: 2 * high - low }
+    const sizes = [spannedPages(zone), zone.presentPages, zone.managedPages, zone.cmaPages]
     const isFirst = zone === zones.find((other) => other.presentPages > 0)
     const head = [
       zoneTitle(zone),
       ...(isFirst
         ? ['  per-node stats', ...counterLines(6, keys.node, nodeCounters(machine, zones))]
         : []),
-      `  pages free     ${zone.buddy.freePages}`,
+      `  pages free     ${zone.freePages}`,
       ...fields({
         boost,
-        min: zone.minPages + boost,
-        low: lowPages + boost,
-        high: highPages + boost,
-        ...(hasPromo && { promo: 2 * highPages - lowPages + boost }),
-        spanned: spannedPages(zone),
-        present: zone.presentPages,
-        managed: zone.managedPages,
-        cma: 0,
+        ...Object.fromEntries(marks.map((name) => [name, levels[name] + boost])),
+        ...Object.fromEntries(SIZES.map((name, i) => [name, sizes[i]])),
       }),
-      protection(zone),
+      protection(reserves(zone)),
     ]
     if (zone.presentPages === 0) return head
     return [
@@ -50,7 +67,12 @@ export function renderZoneinfo(machine: Machine, keys: VmstatKeys, hasPromo: boo
       `  start_pfn:           ${zone.layout.span[0]}`,
     ]
   }
-  return lines(machine.memory.zones.flatMap(zoneLines))
+  return lines(
+    machine.memory.onlineNodes.flatMap(({ id, zones }) => [
+      ...zones.flatMap(zoneLines),
+      ...(hasDevice ? deviceLines(id) : []),
+    ]),
+  )
 }
 
 /** That kernel had no `managed`: its `present` is what the watermarks are computed from. */
@@ -66,14 +88,14 @@ export function renderOldZoneinfo(machine: Machine, keys: VmstatKeys): string {
       min: zone.minPages,
       low: zone.lowPages,
       high: zone.highPages,
-      active: lruPages([zone], Lru.ActiveAnon, Lru.ActiveFile),
-      inactive: lruPages([zone], Lru.InactiveAnon, Lru.InactiveFile),
+      active: lruPages([zone], LruList.ActiveAnon, LruList.ActiveFile),
+      inactive: lruPages([zone], LruList.InactiveAnon, LruList.InactiveFile),
       scanned: '0 (a: 0 i: 0)',
       spanned: spannedPages(zone),
       present: zone.managedPages,
     }),
     ...counterLines(4, [...keys.zone, ...numaKeys(machine)], zoneCounters([zone])),
-    protection(zone),
+    protection(zone.lowmemReserve),
     '  pagesets',
     ...zone.pagesets.flatMap((pageset, cpu) => (pageset.pages > 0 ? cpuLines(zone, cpu) : [])),
     '  all_unreclaimable: 0',
@@ -88,8 +110,8 @@ function fields(values: Record<string, number | string>): string[] {
   return Object.entries(values).map(([name, value]) => `        ${left(name, 8)} ${value}`)
 }
 
-function counterLines(indent: number, keys: readonly string[], counters: Counters): string[] {
-  return keys.map((key) => `${' '.repeat(indent)}${left(key, 12)} ${counters[key] ?? 0}`)
+function counterLines(indent: number, keys: readonly Key[], counters: Figures): string[] {
+  return keys.map((key) => `${' '.repeat(indent)}${left(key.name, 12)} ${figureOf(key, counters)}`)
 }
 
 function pagesetLines(zone: Zone, cpu: number, list: number): string[] {
@@ -101,8 +123,8 @@ function pagesetLines(zone: Zone, cpu: number, list: number): string[] {
   ]
 }
 
-function protection(zone: Zone): string {
-  return `        protection: (${zone.lowmemReserve.join(', ')})`
+function protection(reserves: readonly number[]): string {
+  return `        protection: (${reserves.join(', ')})`
 }
 
 function spannedPages({ layout }: Zone): number {

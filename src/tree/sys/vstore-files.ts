@@ -2,14 +2,14 @@
  * Files kept in a VStore. An object cannot grow, and a file arrives in many writes, so a file is a
  * row of objects of 128 KiB. A write replaces the objects that it touches.
  */
+import { MAX_NAMES } from '../../allocations/groups.js'
 import { KernelError } from '../../mm/errors.js'
 import { forEachPiece, GIB, KIB, NONE } from '../../mm/memory/units.js'
 import { GFP_KERNEL } from '../../mm/page/gfp.js'
 import type { Vstore, VstoreHandle } from '../../mm/vstore/store.js'
+import { quoted } from '../../text/format.js'
 import type { DataFile, Directory } from '../../vfs/nodes.js'
 import { outOfMemory } from '../control/allocate.js'
-import { MAX_NAMES } from '../../allocations/groups.js'
-import { quoted } from '../../text/format.js'
 
 const PIECE_BYTES = 128 * KIB
 
@@ -125,8 +125,6 @@ export class FilesByStore {
     return files
   }
 }
-
-export { FilesByStore as Shelves }
 
 function assertSize(sizeBytes: number): void {
   if (sizeBytes > MAX_FILE_BYTES)

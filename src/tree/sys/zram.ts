@@ -1,10 +1,12 @@
 /** zram's files: `dev/zramN`, `sys/block/zramN` and `sys/class/zram-control`. */
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
-import { PAGE_SIZE, pagesFor } from '../../mm/memory/units.js'
 import { DEFAULT_ALGORITHM } from '../../mm/zram/compressor.js'
 import type { ZramDevice } from '../../mm/zram/device.js'
 import { ZRAM_MAJOR } from '../../mm/zram/zram.js'
+import { humanSize, quoted, right } from '../../text/format.js'
+import { parseDecimal, parseMemorySize } from '../../text/kernel-values.js'
+import { invalid } from '../../text/values.js'
 import {
   actionFile,
   type DataFile,
@@ -13,17 +15,11 @@ import {
   Remark,
   valueFile,
 } from '../../vfs/nodes.js'
-import { parseDecimal, parseMemorySize } from '../../text/kernel-values.js'
-import { invalid } from '../../text/values.js'
-import { humanSize, quoted, right } from '../../text/format.js'
 
 const SECTOR_BYTES = 512
-const SECTORS_PER_PAGE = PAGE_SIZE / SECTOR_BYTES
-
-/** On later kernels a reset brings back the default compressor. */
-const KEEPS_ALGORITHM = ['linux-2.6', 'linux-6.1']
 
 export interface ZramFormat {
+  readonly algorithmAfterReset: 'kept' | 'default'
   readonly algorithms: readonly string[]
   readonly invalidIoWidth: number
 }
@@ -81,24 +77,23 @@ export function deviceDirectory(
     mem_limit: actionFile((line) =>
       takeSize(
         line,
-        (bytes) => (device.limitPages = pagesFor(Math.min(bytes, Number.MAX_SAFE_INTEGER))),
+        (bytes) =>
+          (device.limitPages = machine.geometry.pagesFor(Math.min(bytes, Number.MAX_SAFE_INTEGER))),
       ),
     ),
     mem_used_max: actionFile((line) => {
       parseDecimal(line, 0, 0)
       if (device.disk) device.disk.peakPoolPages = device.disk.pool.totalPages
     }),
-    mm_stat: valueFile(() => mmStat(device)),
+    mm_stat: valueFile(() => mmStat(device, machine.geometry.pageSize)),
     reset: actionFile((line) => {
       parseDecimal(line, 1, 65535)
       const { algorithm } = device
       device.reset()
-      device.setAlgorithm(
-        KEEPS_ALGORITHM.includes(machine.kernel.name) ? algorithm : DEFAULT_ALGORITHM,
-      )
+      device.setAlgorithm(format.algorithmAfterReset === 'kept' ? algorithm : DEFAULT_ALGORITHM)
     }),
     size: valueFile(() => device.sizeBytes / SECTOR_BYTES),
-    stat: valueFile(() => blockStat(device)),
+    stat: valueFile(() => blockStat(device, machine.geometry.pageSize)),
   })
 }
 
@@ -124,8 +119,8 @@ function columns(values: readonly (number | undefined)[]): string {
   return values.map((value) => right(value ?? 0, 8)).join(' ')
 }
 
-function mmStat({ disk, limitPages }: ZramDevice): string {
-  const bytes = (pages = 0): number => pages * PAGE_SIZE
+function mmStat({ disk, limitPages }: ZramDevice, pageSize: number): string {
+  const bytes = (pages = 0): number => pages * pageSize
   return columns([
     bytes(disk?.storedPages),
     disk?.compressedBytes,
@@ -145,8 +140,13 @@ function ioStat({ disk }: ZramDevice, format: ZramFormat): string {
 }
 
 /** Each page is one request. Nothing is merged, queued or flushed, and nothing takes time. */
-function blockStat({ disk }: ZramDevice): string {
-  const traffic = (requests = 0, pages = 0): number[] => [requests, 0, pages * SECTORS_PER_PAGE, 0]
+function blockStat({ disk }: ZramDevice, pageSize: number): string {
+  const traffic = (requests = 0, pages = 0): number[] => [
+    requests,
+    0,
+    (pages * pageSize) / SECTOR_BYTES,
+    0,
+  ]
   const reads = traffic(disk?.pagesRead, disk?.pagesRead)
   const writes = traffic(disk?.pagesWritten, disk?.pagesWritten)
   return columns([

@@ -1,13 +1,13 @@
 /** A verdict in words: the `explain` file, and the reason in the log when an allocation fails. */
 import type { Machine } from '../../mm/machine.js'
-import { NONE, PAGE_SIZE, sum } from '../../mm/memory/units.js'
+import { NONE, sum } from '../../mm/memory/units.js'
 import { Gfp, GFP_KERNEL } from '../../mm/page/gfp.js'
 import type { Verdict, ZoneVerdict } from '../../mm/page/verdict.js'
 import { Obstacle } from '../../mm/page/watermarks.js'
 import type { Zone } from '../../mm/page/zone.js'
-import { movablePages } from '../../mm/reclaim/compactor.js'
-import { gfpNames } from '../../text/gfp.js'
+import { movablePages } from '../../mm/reclaim/migration.js'
 import { humanSize, lines, plural } from '../../text/format.js'
+import { gfpNames } from '../../text/gfp.js'
 import { zoneHeading } from './cells.js'
 
 const OBSTACLE_NAMES = ['nothing', 'the watermark', 'the lowmem reserve', 'fragmentation']
@@ -15,7 +15,7 @@ const OBSTACLE_NAMES = ['nothing', 'the watermark', 'the lowmem reserve', 'fragm
 export function renderVerdict(machine: Machine, verdict: Verdict): string {
   const { order, gfp, node } = verdict
   return lines([
-    `request: order=${order} (${humanSize(PAGE_SIZE << order)}) gfp=${gfpNames(gfp, machine.kernel.gfp)} node=${node}`,
+    `request: order=${order} (${humanSize(machine.geometry.bytesOfOrder(order))}) gfp=${gfpNames(gfp, machine.kernel.gfp)} node=${node}`,
     `verdict: ${outcome(machine, verdict)}`,
     ...outlook(machine, verdict),
     ...verdict.zones.flatMap((zone) => zoneLines(machine, verdict, zone)),
@@ -41,7 +41,9 @@ export function reasonFor(machine: Machine, verdict: Verdict): string {
   })
   const barred = sum(verdict.zones, ({ isAllowed, freePages }) => (isAllowed ? 0 : freePages))
   const elsewhere =
-    barred > 0 ? `, and the flags bar zones with ${humanSize(barred * PAGE_SIZE)} free` : ''
+    barred > 0
+      ? `, and the flags bar zones with ${humanSize(barred * machine.geometry.pageSize)} free`
+      : ''
   const cause = `${OBSTACLE_NAMES[first.obstacle]} stops it in ${nameOf(machine, first.zone)} (${evidence(verdict, first)})`
   return `${cause}${rest.join('')}${elsewhere}; ${remedies(machine, verdict, first).join(', or ')}`
 }
@@ -55,14 +57,14 @@ function outcome(
     return `would succeed now, in ${nameOf(machine, servedBy)}${dip}`
   }
   if (!mayBlock || !zones[0].isAllowed) return 'would fail'
-  return `would reclaim${order > 0 && machine.kernel.hasCompaction ? ' or compact' : ''} first, as no zone can serve it at once`
+  return `would reclaim${order > 0 && machine.kernel.config.has('COMPACTION') ? ' or compact' : ''} first, as no zone can serve it at once`
 }
 
 /** For a request that would wait: whether waiting has anything to work with. */
-function outlook({ pressure }: Machine, { servedBy, mayBlock, zones, gfp }: Verdict): string[] {
+function outlook(machine: Machine, { servedBy, mayBlock, zones, gfp }: Verdict): string[] {
   if (servedBy || !mayBlock) return []
   const evictable = sum(zones, ({ zone, isAllowed }) =>
-    isAllowed ? pressure.reclaimer.evictablePages(zone, gfp) : 0,
+    isAllowed ? machine.evictablePages(zone, gfp) : 0,
   )
   return [`outlook: ${plural(evictable, 'page')} in its zones could be evicted`]
 }
@@ -109,13 +111,13 @@ function remedies(
   judged: ZoneVerdict,
 ): string[] {
   const { zone, obstacle, usablePages, markPages, reservePages } = judged
-  const evictable = machine.pressure.reclaimer.evictablePages(zone, GFP_KERNEL)
+  const evictable = machine.evictablePages(zone, GFP_KERNEL)
   const blocking =
     !mayBlock && evictable > 0
       ? [`use GFP_KERNEL, which can reclaim up to ${plural(evictable, 'page')} here`]
       : []
   if (obstacle === Obstacle.Fragmentation) {
-    const movable = machine.kernel.hasCompaction ? movablePages(zone) : 0
+    const movable = machine.kernel.config.has('COMPACTION') ? movablePages(zone) : 0
     const pinned = zone.managedPages - zone.buddy.freePages - movablePages(zone)
     const compact =
       movable > 0

@@ -3,7 +3,8 @@
  * owner, beside a chart of the zone's free blocks by order. It holds no text of a user's.
  */
 import type { Machine } from '../../mm/machine.js'
-import { arrayOf, ORDERS, PAGE_SIZE, sum } from '../../mm/memory/units.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { arrayOf, sum } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { humanSize, lines } from '../../text/format.js'
 import { CATEGORIES, cellsOf, FREE, zoneHeading } from './cells.js'
@@ -14,11 +15,11 @@ const BAND_WIDTH = 576
 const BAND_HEIGHT = 60
 const ZONE_HEIGHT = 112
 const CHART_LEFT = MARGIN + BAND_WIDTH + 28
-const BAR_STEP = 28
+const CHART_WIDTH = 308
 
 const LEGEND_TOP = 56
 /** Where each category's entry starts: five in the first row, and the rest in the second. */
-const LEGEND_LEFTS = [0, 180, 380, 580, 760, 0, 180, 580, 760]
+const LEGEND_LEFTS = [0, 180, 380, 580, 760, 0, 180, 580, 450, 760]
 const LEGEND_ROW_LENGTH = 5
 const LEGEND_ROW_HEIGHT = 22
 const ZONES_TOP = 122
@@ -34,7 +35,7 @@ export function renderMapSvg({ memory, kernel }: Machine): string {
   const zones = memory.populated
   const height = ZONES_TOP + zones.length * ZONE_HEIGHT
   const columns = Math.min(MAX_COLUMNS, Math.floor(COLUMN_BUDGET / zones.length))
-  const title = `Physical memory by owner: ${kernel.name}, ${size(memory.presentPages)}`
+  const title = `Physical memory by owner: ${kernel.name}, ${size(zones[0], memory.presentPages)}`
   return lines([
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${height}" width="${WIDTH}" height="${height}"` +
       ` font-family="system-ui, Helvetica, Arial, sans-serif" font-size="13" fill="${INK}" role="img">`,
@@ -60,9 +61,10 @@ function legend(zones: readonly Zone[]): string[] {
         ? zone.presentPages - zone.managedPages
         : sum(owners, (owner) => zone.pagesOf(owner)),
     )
+    if (pages === 0 && owners.includes(Owner.Hugetlb)) return []
     const x = MARGIN + LEGEND_LEFTS[i]
     const y = LEGEND_TOP + Math.floor(i / LEGEND_ROW_LENGTH) * LEGEND_ROW_HEIGHT
-    const label = `${name} <tspan fill="${FAINT_INK}">${size(pages)}</tspan>`
+    const label = `${name} <tspan fill="${FAINT_INK}">${size(zones[0], pages)}</tspan>`
     return [
       rect(x, y, 14, 14, `fill="${colour}" stroke="${FAINT_INK}" stroke-width=".5"`),
       text(x + 20, y + 12, label),
@@ -91,7 +93,7 @@ function band(zone: Zone, most: number): string[] {
   })
   const { present } = zone.layout
   const faint = `font-size="11" fill="${FAINT_INK}"`
-  const heading = `<tspan font-weight="600">${zoneHeading(zone)}</tspan>: ${size(zone.buddy.freePages)} of ${size(zone.managedPages)} free`
+  const heading = `<tspan font-weight="600">${zoneHeading(zone)}</tspan>: ${size(zone, zone.freePages)} of ${size(zone, zone.managedPages)} free`
   return [
     text(MARGIN, 10, heading),
     ...paths.flatMap((path, category) =>
@@ -110,7 +112,7 @@ function band(zone: Zone, most: number): string[] {
     text(
       MARGIN + BAND_WIDTH / 2,
       92,
-      `${size(pagesPerCell)} a column`,
+      `${size(zone, pagesPerCell)} a column`,
       `${faint} text-anchor="middle"`,
     ),
     text(
@@ -124,11 +126,12 @@ function band(zone: Zone, most: number): string[] {
 
 /** Counts differ by powers of ten, so a bar's height is its count's logarithm. */
 function chart(zone: Zone): string[] {
-  const counts = arrayOf(ORDERS, (order) => zone.buddy.freeBlocks(order))
+  const counts = arrayOf(zone.geometry.orders, (order) => zone.buddy.freeBlocks(order))
   const scale = (BAND_HEIGHT - 14) / Math.log(Math.max(10, ...counts) + 1)
+  const step = CHART_WIDTH / counts.length
   const base = 18 + BAND_HEIGHT
   const bars = counts.flatMap((count, order) => {
-    const middle = CHART_LEFT + order * BAR_STEP + BAR_STEP / 2
+    const middle = Math.round(CHART_LEFT + (order + 0.5) * step)
     const height = Math.round(scale * Math.log(count + 1))
     return [
       ...(count > 0 ? [rect(middle - 10, base - height, 20, height, 'fill="#8c959f"')] : []),
@@ -139,7 +142,7 @@ function chart(zone: Zone): string[] {
   return [
     text(CHART_LEFT, 10, 'free blocks by order (log scale)', `font-size="11" fill="${FAINT_INK}"`),
     `<g font-size="10" text-anchor="middle" fill="${FAINT_INK}">${bars.join('')}</g>`,
-    `<path d="M${CHART_LEFT} ${base}h${ORDERS * BAR_STEP}" stroke="${FAINT_INK}" stroke-width=".5"/>`,
+    `<path d="M${CHART_LEFT} ${base}h${CHART_WIDTH}" stroke="${FAINT_INK}" stroke-width=".5"/>`,
   ]
 }
 
@@ -151,8 +154,8 @@ function shortCount(count: number): string {
       : `${count}`
 }
 
-function size(pages: number): string {
-  return pages === 0 ? '0' : humanSize(pages * PAGE_SIZE)
+function size({ geometry }: Zone, pages: number): string {
+  return pages === 0 ? '0' : humanSize(pages * geometry.pageSize)
 }
 
 function rect(x: number, y: number, width: number, height: number, style: string): string {

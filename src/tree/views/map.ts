@@ -1,6 +1,6 @@
 /** The `map` file: physical memory by owner, in 80 columns. */
 import type { Machine } from '../../mm/machine.js'
-import { arrayOf, clamp, divide, PAGE_SIZE } from '../../mm/memory/units.js'
+import { arrayOf, clamp, divide } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { humanSize, lines, right } from '../../text/format.js'
 import { CATEGORIES, type Cell, cellsOf, FREE, zoneHeading } from './cells.js'
@@ -15,23 +15,25 @@ const LEGEND = [
   'K vmalloc, stacks, page tables  V VStore, OSv  (small letter: partly free)',
 ]
 
-export function renderMap({ memory }: Machine): string {
+export function renderMap({ memory, kernel }: Machine): string {
+  const size = (pages: number): string => humanSize(pages * memory.geometry.pageSize)
   const largest = Math.max(...memory.populated.map((zone) => zone.presentPages))
   const mostRows = clamp(divide(ROW_BUDGET * 2, memory.populated.length + 1), 1, ROW_BUDGET)
   const zoneLines = (zone: Zone): string[] => {
     const rows = Math.ceil((mostRows * zone.presentPages) / largest)
     const { cells, pagesPerCell } = cellsOf(zone, rows * CELLS_PER_ROW)
     const firstPfn = divide(zone.layout.present[0][0], pagesPerCell) * pagesPerCell
-    const sizes = `${humanSize(zone.buddy.freePages * PAGE_SIZE)} of ${humanSize(zone.managedPages * PAGE_SIZE)} free`
+    const sizes = `${size(zone.freePages)} of ${size(zone.managedPages)} free`
     return [
-      `${zoneHeading(zone)}: ${sizes}, ${humanSize(pagesPerCell * PAGE_SIZE)} a cell`,
+      `${zoneHeading(zone)}: ${sizes}, ${size(pagesPerCell)} a cell`,
       ...arrayOf(Math.ceil(cells.length / CELLS_PER_ROW), (row) => {
         const letters = cells.slice(row * CELLS_PER_ROW, (row + 1) * CELLS_PER_ROW).map(letterOf)
         return `${right(firstPfn + row * CELLS_PER_ROW * pagesPerCell, 10)}  ${letters.join('')}`
       }),
     ]
   }
-  return lines([...memory.populated.flatMap(zoneLines), ...LEGEND])
+  const hugetlb = kernel.config.has('HUGETLB_PAGE') ? ['H hugetlb'] : []
+  return lines([...memory.populated.flatMap(zoneLines), ...LEGEND, ...hugetlb])
 }
 
 /** The largest user of a cell names it, however little that has, as one page can spoil a block. */

@@ -1,11 +1,12 @@
 /** The `page` file: one page's descriptor, with the fields of the textbook's `struct page`. */
 import type { Machine } from '../../mm/machine.js'
+import { PageFlag } from '../../mm/memory/mem-map.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { isInRanges, NONE, PAGE_SIZE, type Pfn } from '../../mm/memory/units.js'
+import { isInRanges, NONE, type Pfn } from '../../mm/memory/units.js'
 import { ungrouped } from '../../mm/page/migrate-fallback.js'
 import type { Zone } from '../../mm/page/zone.js'
-import { MIGRATE_TYPE_NAMES } from '../proc/free-lists.js'
 import { keyValues } from '../../text/format.js'
+import { MIGRATE_TYPE_NAMES } from '../proc/free-lists.js'
 import { OWNER_NAMES } from './owners.js'
 
 const LRU_NAMES = ['inactive_anon', 'active_anon', 'inactive_file', 'active_file']
@@ -25,7 +26,7 @@ export function renderPage(machine: Machine, pfn: Pfn): string {
   const { memory } = machine
   const { memMap } = memory
   const zone = memory.populated.find(({ layout }) => isInRanges(pfn, layout.present))
-  const place = { pfn, phys: `0x${(pfn * PAGE_SIZE).toString(16)}` }
+  const place = { pfn, phys: `0x${(pfn * machine.geometry.pageSize).toString(16)}` }
   if (zone === undefined)
     return keyValues({ ...place, owner: 'none: no memory is at this address' })
 
@@ -48,7 +49,7 @@ export function renderPage(machine: Machine, pfn: Pfn): string {
     ...place,
     node: zone.node,
     zone: zone.name,
-    ...(memory.grouping !== ungrouped && {
+    ...(memory.fallback !== ungrouped && {
       migratetype: MIGRATE_TYPE_NAMES[zone.blocks.typeOf(pfn)],
     }),
     owner: OWNER_NAMES[head === NONE ? Owner.None : memMap.owner(head)],
@@ -64,16 +65,22 @@ function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
   const [owner, id, index] = [memMap.owner(pfn), memMap.mapping(pfn), memMap.index(pfn)]
   // Whichever list a page is on, its links are the same two words.
   const on = (list: string): string =>
-    `${list} prev=${link(zone.lru.previous(pfn))} next=${link(zone.lru.next(pfn))}`
+    `${list} prev=${link(zone.buddy.previous(pfn))} next=${link(zone.buddy.next(pfn))}`
   const onLru = (): Partial<Fields> => {
     const list = LRU_NAMES[memMap.list(pfn)]
+    const isListed = memMap.has(pfn, PageFlag.Lru)
     const states = [
-      memMap.isReferenced(pfn) && 'referenced',
+      memMap.isCompound(pfn) && 'head',
+      memMap.has(pfn, PageFlag.Referenced) && 'referenced',
       'uptodate',
-      'lru',
+      isListed && 'lru',
       list.startsWith('active') && 'active',
     ]
-    return { index, flags: states.filter((state) => state !== false), lru: on(list) }
+    return {
+      index,
+      flags: states.filter((state) => state !== false),
+      lru: isListed ? on(list) : 'batch',
+    }
   }
 
   switch (owner) {
@@ -95,13 +102,16 @@ function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
       }
     }
     case Owner.Vmalloc:
+    case Owner.Module:
       return { mapping: `vmalloc:${machine.vmalloc.areas.get(id).caller}`, index }
     case Owner.Anonymous:
+    case Owner.CopyOnWrite:
       return {
         ...onLru(),
         _mapcount: 0,
-        mapping: `anon_vma:${machine.processes.all.get(id).request.name} pid=${id}`,
+        mapping: `anon_vma:${machine.processes.all.get(id).name} pid=${id}`,
       }
+    case Owner.Shmem:
     case Owner.PageCache:
     case Owner.Buffers: {
       // The cache holds one reference, each mapping another, and so does a buffer head.

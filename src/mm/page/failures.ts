@@ -1,0 +1,43 @@
+/** Requests that have failed, with how things stood at that moment. */
+import { KernelError } from '../errors.js'
+import type { PageAllocator } from './page-allocator.js'
+import { judge, type Verdict } from './verdict.js'
+
+/** A refusal that came of a failed request for pages. */
+export class AllocationFailure extends KernelError {
+  constructor(
+    cause: KernelError,
+    readonly verdict: Verdict,
+  ) {
+    super(cause.code, cause.message)
+  }
+}
+
+/** A refusal because the OOM killer ended the caller. The kill says all that there is to say. */
+export class Killed extends KernelError {}
+
+export class Failures {
+  /** Hear of each failure as it happens. */
+  readonly listeners: ((verdict: Verdict) => void)[] = []
+
+  constructor(pages: PageAllocator) {
+    pages.onFailure = (request) => {
+      const verdict = judge(pages, request)
+      for (const listener of this.listeners) listener(verdict)
+    }
+  }
+
+  /** Runs `action`. If it is refused after a request for pages failed, the error has the verdict. */
+  explaining<T>(action: () => T): T {
+    let last: Verdict | undefined
+    this.listeners.push((verdict) => (last = verdict))
+    try {
+      return action()
+    } catch (error) {
+      const isPlain = error instanceof KernelError && error.constructor === KernelError
+      throw isPlain && last !== undefined ? new AllocationFailure(error, last) : error
+    } finally {
+      this.listeners.pop()
+    }
+  }
+}

@@ -1,0 +1,61 @@
+/** Shrinkers: how reclaim gets pages back from caches of objects. */
+import { sum } from '../memory/units.js'
+import type { VmEvents } from '../page/vm-events.js'
+import type { Zone } from '../page/zone.js'
+import type { ZonedMemory } from '../page/zoned-memory.js'
+import { FILE_OBJECTS, type KernelObjects } from '../users/kernel-objects.js'
+import type { PageCache } from '../users/page-cache.js'
+import type { Zsmalloc } from '../zsmalloc/zsmalloc.js'
+
+/** A holder of dentries and inodes that nobody is using. */
+export interface Shrinker {
+  readonly unusedObjects: number
+  /** Frees about `count` of them, and returns how many that was. */
+  prune(count: number): number
+}
+
+export class Shrinkers {
+  readonly registered: Shrinker[]
+
+  constructor(
+    private readonly memory: ZonedMemory,
+    private readonly pageCache: PageCache,
+    private readonly objects: KernelObjects,
+    private readonly zsmalloc: Zsmalloc,
+    private readonly events: VmEvents,
+  ) {
+    this.registered = [pageCache]
+  }
+
+  /**
+   * Frees `part` of the unused objects, scaled by vfs_cache_pressure. If it is urgent, empty slabs
+   * go too and zsmalloc compacts its pools. Returns how many pages that freed in `zones`.
+   */
+  run(part: number, isUrgent: boolean, zones: readonly Zone[] = this.memory.populated): number {
+    const pagesEverFreed = (): number => sum(zones, (zone) => zone.pagesEverFreed)
+    const before = pagesEverFreed()
+    const { vfsCachePressure } = this.memory.tunables
+    for (const shrinker of this.registered) {
+      if (vfsCachePressure === 0 || shrinker.unusedObjects === 0) continue
+      const count = Math.ceil((part * shrinker.unusedObjects * vfsCachePressure) / 100)
+      this.events.slabs_scanned += shrinker.prune(count)
+    }
+    if (isUrgent) {
+      this.objects.shrink(FILE_OBJECTS)
+      for (const pool of this.zsmalloc.pools.values()) pool.compact()
+    }
+    return pagesEverFreed() - before
+  }
+
+  /** `drop_caches`: bit 0 drops the page cache, and bit 1 the reclaimable objects. */
+  dropCaches(bits: number): void {
+    if (bits & 1) {
+      this.pageCache.dropPages()
+      this.events.drop_pagecache++
+    }
+    if (bits & 2) {
+      this.run(Infinity, true)
+      this.events.drop_slab++
+    }
+  }
+}
