@@ -3,6 +3,7 @@ import type { Machine } from '../mm/machine.js'
 import { Owner } from '../mm/memory/owner.js'
 import type { Guest } from '../mm/osv/guest.js'
 import { GRAIN_BYTES } from '../mm/osv/pools.js'
+import type { Alias } from '../mm/slab/alias.js'
 import type { KmemCache } from '../mm/slab/cache.js'
 import type { GeneralCaches } from '../mm/slab/kmalloc.js'
 import { Registry } from '../mm/support/registry.js'
@@ -63,6 +64,14 @@ export class Holders {
         return `handle=0x${handle.toString(16)} size=${size} chunks=${store.chunksOf(handle).length} store=${store.name}`
       },
     }
+  }
+
+  /** Objects that count for one name of their cache. */
+  ofAlias(alias: Alias): Holder {
+    return this.once(alias, () => ({
+      ...this.ofCache(alias.cache),
+      free: (object) => alias.free(object),
+    }))
   }
 
   ofCache(cache: KmemCache): Holder {

@@ -1,13 +1,11 @@
 /** zram's algorithms. Each library is loaded when it is first asked for, and offered only if it runs. */
 import { readFileSync } from 'node:fs'
-import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { deflateRawSync, inflateRawSync, type ZlibOptions } from 'node:zlib'
 import type { Compressor, Compressors } from '../mm/zram/compressor.js'
 import { decodeLzo } from '../mm/zram/lzo-decoder.js'
 import { LzoEncoder } from '../mm/zram/lzo-encoder.js'
-
-const require = createRequire(import.meta.url)
+import { requirePackage } from './package.js'
 
 /** Node 20's types leave WebAssembly out. */
 declare const WebAssembly: {
@@ -22,7 +20,7 @@ function lzo(encodesZeroRuns: boolean): Compressor {
 
 /** The library puts the length before each block. The kernel stores the bare block. */
 function lz4(): Compressor {
-  const library: typeof import('lz4-napi') = require('lz4-napi')
+  const library: typeof import('lz4-napi') = requirePackage('lz4-napi')
   let framed = Buffer.alloc(0)
   return {
     compress: (page) => library.compressSync(page as Buffer).subarray(4),
@@ -37,9 +35,9 @@ function lz4(): Compressor {
 
 /** The package's own `init` is asynchronous, and a write cannot wait, so its module is started here. */
 function zstd(): Compressor {
-  const library: typeof import('@bokuweb/zstd-wasm') = require('@bokuweb/zstd-wasm')
-  const folder = dirname(require.resolve('@bokuweb/zstd-wasm'))
-  const { Module } = require(join(folder, 'module.js'))
+  const library: typeof import('@bokuweb/zstd-wasm') = requirePackage('@bokuweb/zstd-wasm')
+  const folder = dirname(requirePackage.resolve('@bokuweb/zstd-wasm'))
+  const { Module } = requirePackage(join(folder, 'module.js'))
   const code = readFileSync(join(folder, 'zstd.wasm'))
   Module.instantiateWasm = (imports: object, receive: (instance: object) => object): object =>
     receive(new WebAssembly.Instance(new WebAssembly.Module(code), imports))

@@ -2,7 +2,7 @@
 import { Owner } from '../mm/memory/owner.js'
 import { forEachPiece, isPowerOfTwo, type Pfn } from '../mm/memory/units.js'
 import { Gfp } from '../mm/page/gfp.js'
-import type { KmemCache } from '../mm/slab/cache.js'
+import type { Alias } from '../mm/slab/alias.js'
 import { invalid, parseFlags, parseName } from '../text/values.js'
 import { outOfMemory } from '../tree/control/allocate.js'
 import { CACHE_FLAGS } from '../tree/control/slab.js'
@@ -20,7 +20,7 @@ import type {
 
 interface Allocation {
   /** The cache of an object from `kmemCacheAlloc`. */
-  readonly cache?: KmemCache
+  readonly cache?: Alias
   /** How far into its first page it starts. */
   readonly offset: number
   pfnOf(page: number): Pfn
@@ -29,9 +29,9 @@ interface Allocation {
 
 export class KernelCalls extends TreeCalls {
   readonly #memory = new Handles<Memory, Allocation>('allocation')
-  readonly #caches = new Handles<Cache, KmemCache>(
+  readonly #caches = new Handles<Cache, Alias>(
     'cache',
-    (cache) => this.session.machine.slab.caches.get(cache.name) === cache,
+    (cache) => this.session.machine.slab.aliases.get(cache.name) === cache,
   )
 
   /** A block of 2^order pages. */
@@ -70,21 +70,24 @@ export class KernelCalls extends TreeCalls {
       construct: session.guarded(ctor),
       destruct: session.guarded(dtor),
     }
-    return session.allocate({}, () =>
-      this.#caches.issue({ kind: 'cache', name }, session.machine.slab.create(spec)),
-    )
+    return session.allocate({}, () => {
+      const { slab } = session.machine
+      slab.create(spec)
+      return this.#caches.issue({ kind: 'cache', name }, slab.aliasNamed(spec.name))
+    })
   }
 
   /** If the constructor throws, so does this, and the cache is left without the new slab. */
   kmemCacheAlloc(handle: Cache, options: CallOptions = {}): SlabObject {
     return this.session.allocate(options, (gfp) => {
-      const cache = this.#caches.get(handle)
-      const object = got(cache.allocate(gfp))
+      const alias = this.#caches.get(handle)
+      const { cache } = alias
+      const object = got(alias.allocate(gfp))
       const made = this.#object(
         cache.addressOf(object),
         cache.spec.sizeBytes,
-        () => cache.free(object),
-        cache,
+        () => alias.free(object),
+        alias,
       )
       if (this.session.hasThrown) {
         this.#memory.retire(made).free()
@@ -101,11 +104,11 @@ export class KernelCalls extends TreeCalls {
   }
 
   kmemCacheShrink(cache: Cache): void {
-    this.session.call({}, () => this.#caches.get(cache).shrink())
+    this.session.call({}, () => this.#caches.get(cache).cache.shrink())
   }
 
   kmemCacheDestroy(cache: Cache): void {
-    this.session.call({}, () => this.session.machine.slab.destroy(this.#caches.get(cache)))
+    this.session.call({}, () => this.session.machine.slab.destroy(this.#caches.get(cache).name))
   }
 
   kmalloc(size: number, options: CallOptions = {}): SlabObject {
@@ -168,7 +171,7 @@ export class KernelCalls extends TreeCalls {
     })
   }
 
-  #object(address: number, size: number, free: () => void, cache?: KmemCache): SlabObject {
+  #object(address: number, size: number, free: () => void, cache?: Alias): SlabObject {
     const { pageSize } = this.session.machine.geometry
     const handle: SlabObject = { kind: 'object', address, size }
     this.#memory.issue(handle, {

@@ -226,21 +226,15 @@ export abstract class KmemCache {
   /** Runs `work` as each CPU in turn, so that pages freed go to that CPU's lists. */
   protected onEachCpu(work: (cpu: number) => void): void {
     for (let cpu = 0; cpu < this.pages.memory.cpus; cpu++) {
-      this.runningOn(cpu, undefined, () => work(cpu))
+      this.runningOn(cpu, NONE, () => work(cpu))
     }
   }
 
-  /** The node that the caller has asked for, or NONE (`NUMA_NO_NODE`). */
-  protected get namedNode(): number {
-    const { node, localNode } = this.context
-    return node === localNode ? NONE : node
-  }
-
-  private runningOn<T>(cpu: number, node: number | undefined, work: () => T): T {
-    const [ownCpu, ownNode] = [this.context.cpu, this.namedNode]
+  private runningOn<T>(cpu: number, node: number, work: () => T): T {
+    const { cpu: ownCpu, namedNode } = this.context
     this.context.runOn(cpu, node)
     const result = work()
-    this.context.runOn(ownCpu, ownNode === NONE ? undefined : ownNode)
+    this.context.runOn(ownCpu, namedNode)
     return result
   }
 

@@ -38,8 +38,6 @@ interface Entry {
   refcount: number
 }
 
-const GFP_ACCOUNT = 0x400000
-
 const TWIN_FLAGS = CacheFlag.Dma | CacheFlag.ReclaimAccount | CacheFlag.Account
 
 export class SlabAllocator {
@@ -102,7 +100,7 @@ export class SlabAllocator {
   general(gfp: number): GeneralCaches {
     if (gfp & Gfp.Dma) return this.dma
     if (gfp & Gfp.Reclaimable) return this.reclaimable
-    return gfp & GFP_ACCOUNT ? this.accounted : this.ordinary
+    return gfp & Gfp.Account ? this.accounted : this.ordinary
   }
 
   /** The smallest ordinary general cache that holds `sizeBytes`. It works during boot too. */
@@ -130,9 +128,8 @@ export class SlabAllocator {
   }
 
   /** `kmem_cache_destroy`: removes a name, and with its last name the cache. */
-  destroy(nameOrCache: string | KmemCache): void {
-    const name = typeof nameOrCache === 'string' ? nameOrCache : nameOrCache.name
-    const alias = this.aliases.get(name) as Alias
+  destroy(name: string): void {
+    const alias = this.aliasNamed(name)
     if (alias.kernelUsers > 0) {
       throw new KernelError('EBUSY', `the kernel itself uses "${name}"; it can only be shrunk`)
     }
@@ -148,15 +145,20 @@ export class SlabAllocator {
   /** A cache for the kernel's own use: the one of that name, or else a new one. */
   acquire(spec: CacheSpec): KmemCache {
     if (!this.aliases.has(spec.name)) this.create(spec)
-    const alias = this.aliases.get(spec.name) as Alias
+    const alias = this.aliasNamed(spec.name)
     alias.kernelUsers++
     return alias.cache
   }
 
   /** Ends one such use. The last one removes the name, unless someone still has objects under it. */
   release(name: string): void {
-    const alias = this.aliases.get(name) as Alias
+    const alias = this.aliasNamed(name)
     if (--alias.kernelUsers === 0 && this.liveObjectsOf(alias) === 0) this.destroy(name)
+  }
+
+  /** `name` must be one that exists. */
+  aliasNamed(name: string): Alias {
+    return this.aliases.get(name) as Alias
   }
 
   cacheWithId(id: number): KmemCache {

@@ -199,7 +199,7 @@ export class SlubCache extends KmemCache {
       if (this.isSurplus(own)) this.destroySlab(own)
       else this.addPartial(own, true)
     }
-    const isNamed = this.namedNode !== NONE
+    const isNamed = this.context.namedNode !== NONE
     let slab = this.getPartial(cpu, this.context.node)
     if (slab === NONE && isNamed && !(gfp & Gfp.ThisNode)) slab = this.newSlab(NAMED_NODE_FIRST)
     if (slab === NONE && this.nodeCount > 1 && !(isNamed && gfp & Gfp.ThisNode)) {
@@ -256,7 +256,7 @@ export class SlubCache extends KmemCache {
 
   /** Any slab suits a caller who has not asked for a node. */
   private nodeMatches(slab: number): boolean {
-    const { namedNode } = this
+    const { namedNode } = this.context
     return slab === NONE || namedNode === NONE || this.slabs.get(slab, Field.Node) === namedNode
   }
 

@@ -20,6 +20,8 @@ export interface VmArea {
   readonly id: number
   /** Who asked for it. */
   readonly caller: string
+  /** What its pages count as: `Owner.Vmalloc`, or `Owner.Module` for a module. */
+  readonly owner: Owner
   readonly sizeBytes: number
   /** Counted from the start of the range. */
   readonly firstPage: number
@@ -48,7 +50,12 @@ export class Vmalloc {
   }
 
   /** Returns nothing if pages run out, and throws if addresses do. */
-  allocate(caller: string, sizeBytes: number, gfp: number): VmArea | undefined {
+  allocate(
+    caller: string,
+    sizeBytes: number,
+    gfp: number,
+    owner = Owner.Vmalloc,
+  ): VmArea | undefined {
     const count = this.pages.geometry.pagesFor(sizeBytes)
     if (count > this.pages.memory.managedPages) {
       throw new KernelError('ENOMEM', 'that is more than all of memory; ask for less')
@@ -65,6 +72,7 @@ export class Vmalloc {
     const area: VmArea = {
       id: this.areas.newId(),
       caller,
+      owner,
       sizeBytes,
       firstPage,
       pfns: [],
@@ -114,14 +122,13 @@ export class Vmalloc {
       next = start + pages
     }
     findings.expectCount("vmalloc's addresses", this.space.totalPages, next)
-    for (const { id, pfns, caller } of areas) {
-      const isOwn = pfns.every(
-        (pfn) => memMap.owner(pfn) === Owner.Vmalloc && memMap.mapping(pfn) === id,
-      )
+    for (const { id, pfns, caller, owner } of areas) {
+      const isOwn = pfns.every((pfn) => memMap.owner(pfn) === owner && memMap.mapping(pfn) === id)
       findings.expect(isOwn, () => `the vmalloc area of ${caller} has a page that is not its own`)
     }
     const pages = sum(areas, (area) => area.pfns.length)
-    findings.expectCount('vmalloc pages', memory.pagesOf(Owner.Vmalloc), pages)
+    const held = memory.pagesOf(Owner.Vmalloc) + memory.pagesOf(Owner.Module)
+    findings.expectCount('vmalloc pages', held, pages)
     findings.expectCount(
       'kernel page tables',
       memory.pagesOf(Owner.KernelPageTable),
@@ -130,7 +137,7 @@ export class Vmalloc {
   }
 
   private mapNextPage(area: VmArea, gfp: number): boolean {
-    const pfn = this.pages.allocate(gfp, 0, Owner.Vmalloc)
+    const pfn = this.pages.allocate(gfp, 0, area.owner)
     if (pfn === NONE) return false
     const number = this.tableNumber(area.firstPage + area.pfns.length)
     let table = this.tables.get(number)

@@ -1,13 +1,10 @@
 /** Control files for caches of objects, and for kmalloc. */
-import type { Holder } from '../../allocations/group.js'
 import { Gfp } from '../../mm/page/gfp.js'
-import type { Alias } from '../../mm/slab/alias.js'
 import { CacheFlag } from '../../mm/slab/cache.js'
 import { parseBounded, parseFlags } from '../../text/values.js'
 import { renderSlabs } from '../views/slabs.js'
 import { allocateItems, middle } from './allocate.js'
 import { control, optional, required } from './control.js'
-import type { Environment } from './environment.js'
 import { align, allocating, bounded, cpu, Kind, newName, size } from './options.js'
 
 export const CACHE_FLAGS = new Map([
@@ -23,17 +20,6 @@ const caches = new Kind('cache', 'kmem_cache_create', ({ machine }) => machine.s
 
 /** A line cannot carry code. The cache counts the calls, which `slabs` shows. */
 function doNothing(): void {}
-
-const aliasHolders = new WeakMap<Alias, Holder>()
-
-function holderOf(env: Environment, alias: Alias): Holder {
-  const holder = aliasHolders.get(alias) ?? {
-    ...env.holders.ofCache(alias.cache),
-    free: (object) => alias.free(object),
-  }
-  aliasHolders.set(alias, holder)
-  return holder
-}
 
 export const kmalloc = control({
   summary: 'Take objects from the general caches, or pages for large sizes',
@@ -98,7 +84,7 @@ export const kmem_cache_alloc = control({
       { ...values, gfp: cache.pageFlags(values.gfp) },
       {
         kind: 'kmem_cache_alloc',
-        holder: holderOf(env, alias),
+        holder: env.holders.ofAlias(alias),
         sizes: [sizeBytes, sizeBytes],
         itemBytes:
           env.machine.geometry.bytesOfOrder(cache.geometry.order) / cache.geometry.objectsPerSlab,
