@@ -89,7 +89,7 @@ t.test('random objects', async (t) => {
         }
         if (freeEvery)
           live = live.filter(({ handle }, i) => i % freeEvery !== 0 || pool.free(handle))
-        if (compacts === 'memory') m.machine.pressure.compactor?.compactAll()
+        if (compacts === 'memory') m.run('-/proc/sys/vm/compact_memory 1')
         if (compacts === 'pool') compacted += pool.compact()
         if (compacts === 'pool')
           assert(pool.classes.every((sizeClass) => sizeClass.freeablePages === 0))

@@ -47,7 +47,7 @@ export class ZsPool {
     const { shapes } = table
     this.pageSize = table.pageSize
     const classes = new Map(
-      [...new Set(shapes)].map((s) => [s, new SizeClass(s, fullness, pages.memMap)]),
+      [...new Set(shapes)].map((s) => [s, new SizeClass(s, fullness, name, pages)]),
     )
     this.classes = [...classes.values()]
     this.classByIndex = shapes.map((shape) => classes.get(shape) as SizeClass)
@@ -87,7 +87,9 @@ export class ZsPool {
     const sizeClass = this.classOf(handle)
     const location = this.places[2 * handle + 1]
     sizeClass.vacate(location)
-    this.putBack(sizeClass, sizeClass.zspageOf(location))
+    const zspage = sizeClass.zspageOf(location)
+    sizeClass.regroup(zspage)
+    if (sizeClass.inUse(zspage) === 0) this.freeZspage(sizeClass, zspage)
     this.design.handles.free(handle)
     this.liveObjects--
   }
@@ -174,10 +176,13 @@ export class ZsPool {
     this.pages.free(pfn)
   }
 
-  /** Lists a zspage by its new fullness, or frees it if it is empty. */
+  /** Lists an isolated zspage by its new fullness, or frees it if it is empty. */
   private putBack(sizeClass: SizeClass, zspage: number): void {
-    sizeClass.regroup(zspage)
-    if (sizeClass.inUse(zspage) > 0) return
+    sizeClass.putBack(zspage)
+    if (sizeClass.inUse(zspage) === 0) this.freeZspage(sizeClass, zspage)
+  }
+
+  private freeZspage(sizeClass: SizeClass, zspage: number): void {
     for (let pfn = sizeClass.firstPfn(zspage); pfn !== NONE;) {
       const next = this.pages.memMap.private(pfn)
       this.pages.free(pfn)

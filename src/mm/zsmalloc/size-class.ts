@@ -8,11 +8,13 @@
  * A location is a zspage's id, shifted left, plus an object's index in it.
  */
 import type { Findings } from '../errors.js'
+import type { PageAllocator } from '../page/page-allocator.js'
 import { Lists } from '../support/lists.js'
 import type { MemMap } from '../memory/mem-map.js'
 import { Owner } from '../memory/owner.js'
 import { RecordTable, withRoom } from '../support/record-table.js'
-import { divide, log2Up, NONE, type Pfn } from '../memory/units.js'
+import { divide, log2, log2Up, NONE, type Pfn } from '../memory/units.js'
+import type { Tracepoints } from '../trace/tracepoints.js'
 import type { Fullness } from './fullness.js'
 import { type ClassShape, HANDLE_BYTES } from './geometry.js'
 
@@ -24,6 +26,8 @@ const enum Field {
   Descriptor,
 }
 
+const EMPTY_GROUP = 0
+
 export class SizeClass {
   /** What `page->mapping` holds for this class's pages. */
   id = 0
@@ -32,13 +36,24 @@ export class SizeClass {
   private readonly zspages = new RecordTable(Field.Descriptor + 1)
   private slots = new Int32Array(0)
   private readonly shift: number
+  private readonly memMap: MemMap
+  private readonly trace: Tracepoints
+  /** The group of a zspage, by how many objects it has in use. It is made with the first zspage. */
+  private groupByUse = new Uint8Array(0)
+  /** A bit for each group that has a zspage with room. */
+  private groupsWithRoom = 0
+  private readonly fullGroup: number
 
   constructor(
     readonly shape: ClassShape,
     readonly fullness: Fullness,
-    private readonly memMap: MemMap,
+    private readonly poolName: string,
+    pages: PageAllocator,
   ) {
-    this.lists = new Lists(this.zspages, fullness.groups)
+    this.memMap = pages.memMap
+    this.trace = pages.trace
+    this.fullGroup = fullness.names.length - 1
+    this.lists = new Lists(this.zspages, fullness.names.length)
     this.shift = log2Up(shape.objects)
   }
 
@@ -54,28 +69,25 @@ export class SizeClass {
 
   /** The first zspage of the fullest group that has room, or NONE. */
   fullest(): number {
-    let zspage = NONE
-    for (let g = this.fullness.groups - 2; g > 0 && zspage === NONE; g--)
-      zspage = this.lists.first(g)
-    return zspage
+    return this.groupsWithRoom === 0 ? NONE : this.lists.first(log2(this.groupsWithRoom))
   }
 
   /** The first zspage of the emptiest group, or NONE if all are full. */
   emptiest(): number {
-    let zspage = NONE
-    for (let g = 1; g < this.fullness.groups - 1 && zspage === NONE; g++)
-      zspage = this.lists.first(g)
-    return zspage
+    const lowestBit = this.groupsWithRoom & -this.groupsWithRoom
+    return lowestBit === 0 ? NONE : this.lists.first(log2(lowestBit))
   }
 
   /** Makes an empty zspage, on no list, of the pages chained from `firstPfn`. */
   create(firstPfn: Pfn, descriptor: number): number {
     const { zspages, memMap } = this
+    if (this.groupByUse.length === 0)
+      this.groupByUse = groupTable(this.fullness, this.shape.objects)
     const zspage = zspages.add()
     zspages.set(zspage, Field.FirstPfn, firstPfn)
     zspages.set(zspage, Field.InUse, 0)
     zspages.set(zspage, Field.FirstFree, 0)
-    zspages.set(zspage, Field.Group, NONE)
+    zspages.set(zspage, Field.Group, EMPTY_GROUP)
     zspages.set(zspage, Field.Descriptor, descriptor)
     for (let pfn = firstPfn; pfn !== NONE; pfn = memMap.private(pfn))
       memMap.setMapping(pfn, this.id, zspage)
@@ -112,26 +124,35 @@ export class SizeClass {
     this.usedObjects--
   }
 
-  /** Moves a zspage to the list of its present fullness. An empty one stays on none. */
+  /** Moves a zspage to the list of its present fullness, if that has changed (`fix_fullness_group`). */
   regroup(zspage: number): void {
-    const group = this.fullness.groupOf(this.inUse(zspage), this.shape.objects)
+    const group = this.groupByUse[this.inUse(zspage)]
     if (group === this.zspages.get(zspage, Field.Group)) return
     this.isolate(zspage)
-    if (group === 0) return
+    this.putBack(zspage)
+  }
+
+  /** Takes a zspage, or NONE, off its list and returns it. It remembers its group. */
+  isolate(zspage: number): number {
+    if (zspage === NONE) return NONE
+    const group = this.zspages.get(zspage, Field.Group)
+    if (group === EMPTY_GROUP) return zspage
+    this.lists.remove(group, zspage)
+    if (this.lists.length(group) === 0) this.groupsWithRoom &= ~(1 << group)
+    return zspage
+  }
+
+  /** Lists an isolated zspage by its present fullness. An empty one stays on no list. */
+  putBack(zspage: number): void {
+    const group = this.groupByUse[this.inUse(zspage)]
+    if (this.trace.zspage_regroup.isOn) this.traceRegroup(zspage, group)
+    this.zspages.set(zspage, Field.Group, group)
+    if (group === EMPTY_GROUP) return
     const head = this.fullness.keepsFullerHead ? this.lists.first(group) : NONE
     if (head !== NONE && this.inUse(zspage) < this.inUse(head))
       this.lists.addAfter(group, head, zspage)
     else this.lists.addFirst(group, zspage)
-    this.zspages.set(zspage, Field.Group, group)
-  }
-
-  /** Takes a zspage, or NONE, off its list and returns it. */
-  isolate(zspage: number): number {
-    if (zspage === NONE) return NONE
-    const group = this.zspages.get(zspage, Field.Group)
-    if (group !== NONE) this.lists.remove(group, zspage)
-    this.zspages.set(zspage, Field.Group, NONE)
-    return zspage
+    if (group !== this.fullGroup) this.groupsWithRoom |= 1 << group
   }
 
   /** Puts page `to` in the place of `from` in its zspage's chain. */
@@ -196,7 +217,12 @@ export class SizeClass {
     const { shape, memMap } = this
     let zspages = 0
     let used = 0
-    for (let group = 0; group < this.fullness.groups; group++) {
+    for (let group = 0; group <= this.fullGroup; group++) {
+      const hasRoom = group !== this.fullGroup && this.lists.length(group) > 0
+      findings.expect(
+        hasRoom === ((this.groupsWithRoom & (1 << group)) !== 0),
+        () => `${name} is wrong about which groups have room`,
+      )
       for (const zspage of this.lists.checked(group, `a fullness list of ${name}`, findings)) {
         let live = 0
         let isSound =
@@ -223,7 +249,19 @@ export class SizeClass {
     findings.expectCount(`objects of ${name}`, this.usedObjects, used)
   }
 
+  private traceRegroup(zspage: number, group: number): void {
+    const { names } = this.fullness
+    const [from, to] = [names[this.zspages.get(zspage, Field.Group)], names[group]]
+    if (from === to) return
+    const place = { pool: this.poolName, class: this.shape.index, pfn: this.firstPfn(zspage) }
+    this.trace.zspage_regroup.emit({ ...place, from, to })
+  }
+
   private indexOf(location: number): number {
     return location & ((1 << this.shift) - 1)
   }
+}
+
+function groupTable(fullness: Fullness, capacity: number): Uint8Array<ArrayBuffer> {
+  return Uint8Array.from({ length: capacity + 1 }, (_, inUse) => fullness.groupOf(inUse, capacity))
 }
