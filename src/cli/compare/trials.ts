@@ -75,8 +75,8 @@ export const ALLOCATORS: Record<
     }
   },
 
-  osv({ geometry }, _terms, objects) {
-    const guest = new Guest('compare', geometry.pageSize, objects + 1024, 1)
+  osv({ geometry, pages }, _terms, objects) {
+    const guest = new Guest('compare', geometry.pageSize, objects + 1024, 1, pages.trace)
     return {
       allocate: (length) => guest.malloc(length, 0),
       free: (object) => guest.free(object, 0),

@@ -7,6 +7,7 @@
  */
 import type { Findings } from '../errors.js'
 import { alignUp, arrayOf, divide, log2Up, NONE, sum } from '../memory/units.js'
+import type { Tracepoints } from '../trace/tracepoints.js'
 import { L1, L2 } from './page-caches.js'
 import { PageRanges } from './page-ranges.js'
 import { GRAIN_BYTES, Pools } from './pools.js'
@@ -35,10 +36,19 @@ export class Guest {
     readonly pageSize: number,
     readonly pages: number,
     readonly cpus: number,
+    { osv_l1_fill, osv_l2_fill }: Tracepoints,
   ) {
     this.ranges = new PageRanges(pages)
-    this.l2 = new L2(this.ranges, cpus)
-    this.l1s = arrayOf(cpus, () => new L1(this.l2))
+    this.l2 = new L2(this.ranges, cpus, (count) => {
+      if (osv_l2_fill.isOn) osv_l2_fill.emit({ guest: name, pages: count })
+    })
+    this.l1s = arrayOf(
+      cpus,
+      (cpu) =>
+        new L1(this.l2, (count) => {
+          if (osv_l1_fill.isOn) osv_l1_fill.emit({ guest: name, guest_cpu: cpu, pages: count })
+        }),
+    )
     this.pools = new Pools(pageSize, pages, this.l1s)
     this.extents = new Int32Array(pages)
   }
@@ -86,7 +96,7 @@ export class Guest {
   }
 
   get l1Pages(): number {
-    return sum(this.l1s, (l1) => l1.stack.length)
+    return sum(this.l1s, (l1) => l1.pages)
   }
 
   /** Lets the collectors and the fill threads run. */

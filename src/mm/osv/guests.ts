@@ -25,7 +25,7 @@ export class Guests {
     const pages = geometry.pagesFor(memoryBytes)
     const blocks = this.takeBlocks(pages)
     if (blocks === undefined) return undefined
-    const guest = new Guest(name, geometry.pageSize, pages, cpus)
+    const guest = new Guest(name, geometry.pageSize, pages, cpus, this.pages.trace)
     this.guests.set(name, guest)
     this.blocks.set(guest, blocks)
     return guest

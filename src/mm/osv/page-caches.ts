@@ -23,11 +23,16 @@ abstract class Level<T> {
   syncFills = 0
   threadFills = 0
 
-  constructor(readonly max: number) {
+  /** `onFill` hears how many pages each refill has brought, or an unfill (negative) taken. */
+  constructor(
+    readonly max: number,
+    private readonly onFill: (pages: number) => void,
+  ) {
     this.low = max / 4
     this.high = (max * 3) / 4
   }
 
+  abstract get pages(): number
   protected abstract refill(): void
   protected abstract unfill(): void
 
@@ -50,14 +55,14 @@ abstract class Level<T> {
     const member = this.tryTake()
     if (member !== undefined) return member
     this.syncFills++
-    this.refill()
+    this.fill('refill')
     return this.tryTake()
   }
 
   give(member: T): void {
     if (this.tryGive(member)) return
     this.syncFills++
-    this.unfill()
+    this.fill('unfill')
     this.tryGive(member)
   }
 
@@ -65,9 +70,15 @@ abstract class Level<T> {
     if (!this.isThreadAwake) return
     this.isThreadAwake = false
     const { length } = this.stack
-    if (length < this.low) this.refill()
-    if (length > this.high) this.unfill()
+    if (length < this.low) this.fill('refill')
+    if (length > this.high) this.fill('unfill')
     if (this.stack.length !== length) this.threadFills++
+  }
+
+  private fill(way: 'refill' | 'unfill'): void {
+    const before = this.pages
+    this[way]()
+    if (this.pages !== before) this.onFill(this.pages - before)
   }
 }
 
@@ -75,10 +86,11 @@ export class L2 extends Level<number[]> {
   constructor(
     private readonly ranges: PageRanges,
     cpus: number,
+    onFill: (pages: number) => void,
   ) {
     // It is a multiple of four, so that the watermarks are whole.
     const guestBatches = 4 * Math.max(1, divide(ranges.totalPages, 4 * BATCH_PAGES))
-    super(Math.min(L2_MAX_BATCHES_PER_CPU * cpus, guestBatches))
+    super(Math.min(L2_MAX_BATCHES_PER_CPU * cpus, guestBatches), onFill)
   }
 
   get pages(): number {
@@ -106,8 +118,15 @@ export class L2 extends Level<number[]> {
 }
 
 export class L1 extends Level<number> {
-  constructor(private readonly l2: L2) {
-    super(L1_MAX_PAGES)
+  constructor(
+    private readonly l2: L2,
+    onFill: (pages: number) => void,
+  ) {
+    super(L1_MAX_PAGES, onFill)
+  }
+
+  get pages(): number {
+    return this.stack.length
   }
 
   takePage(): number {

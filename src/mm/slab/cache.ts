@@ -5,6 +5,7 @@ import { alignUp, NONE, type Pfn } from '../memory/units.js'
 import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { Context } from '../page/nodes.js'
 import type { PageAllocator } from '../page/page-allocator.js'
+import type { Tracepoints } from '../trace/tracepoints.js'
 import { Field, type ObjectRef, SlabTable } from './slab-table.js'
 
 export const enum CacheFlag {
@@ -74,6 +75,7 @@ export abstract class KmemCache {
   readonly nodeSlabs: Int32Array
   readonly nodeObjects: Int32Array
   protected readonly context: Context
+  protected readonly trace: Tracepoints
   protected readonly nodeCount: number
   private readonly zoneFlags: number
 
@@ -87,6 +89,7 @@ export abstract class KmemCache {
     this.flags = spec.flags ?? 0
     this.slabs = new SlabTable(geometry.objectsPerSlab)
     this.context = pages.context
+    this.trace = pages.trace
     this.nodeCount = pages.memory.nodes.length
     this.nodePages = new Int32Array(this.nodeCount)
     this.nodeSlabs = new Int32Array(this.nodeCount)
@@ -117,6 +120,22 @@ export abstract class KmemCache {
 
   /** Returns an object, or NONE (`kmem_cache_alloc`). */
   allocate(gfp: number): ObjectRef {
+    const object = this.allocateUntraced(gfp)
+    if (this.trace.kmem_cache_alloc.isOn) {
+      this.trace.kmem_cache_alloc.emit({
+        ptr: object === NONE ? 0 : this.addressOf(object),
+        bytes_req: this.spec.sizeBytes,
+        bytes_alloc: this.geometry.strideBytes,
+        gfp_flags: gfp,
+        node: this.context.namedNode,
+        accounted: gfp & Gfp.Account || this.flags & CacheFlag.Account ? 1 : 0,
+      })
+    }
+    return object
+  }
+
+  /** The same for kmalloc, which has tracepoints of its own. */
+  allocateUntraced(gfp: number): ObjectRef {
     const object = this.allocObject(gfp)
     if (object === NONE) return NONE
     this.liveObjects++
@@ -130,12 +149,18 @@ export abstract class KmemCache {
     return object
   }
 
-  /** The same, from `node` if it has memory (`kmem_cache_alloc_node`). */
+  /** Like `allocate`, from `node` if it has memory (`kmem_cache_alloc_node`). */
   allocateOn(node: number, gfp: number): ObjectRef {
     return this.runningOn(this.context.cpu, node, () => this.allocate(gfp))
   }
 
   free(object: ObjectRef): void {
+    if (this.trace.kmem_cache_free.isOn)
+      this.trace.kmem_cache_free.emit({ ptr: this.addressOf(object), name: this.name })
+    this.freeUntraced(object)
+  }
+
+  freeUntraced(object: ObjectRef): void {
     this.liveObjects--
     this.freeObject(object)
   }
@@ -207,6 +232,10 @@ export abstract class KmemCache {
 
     memMap.setMapping(pfn, this.id, slab)
     this.account(slab, 1)
+    if (this.trace.slab_create.isOn) {
+      const order = memMap.order(pfn)
+      this.trace.slab_create.emit({ cache: this.name, pfn, order, objects: capacity })
+    }
     return slab
   }
 
@@ -218,6 +247,8 @@ export abstract class KmemCache {
   protected destroySlab(slab: number): void {
     if (this.spec.destruct) this.destructorCalls += this.runOnObjects(slab, this.spec.destruct)
     const pfn = this.slabs.get(slab, Field.Pfn)
+    if (this.trace.slab_destroy.isOn)
+      this.trace.slab_destroy.emit({ cache: this.name, pfn, order: this.pages.memMap.order(pfn) })
     this.account(slab, -1)
     this.slabs.delete(slab)
     this.pages.free(pfn)

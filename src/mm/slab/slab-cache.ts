@@ -204,16 +204,19 @@ export class SlabCache extends KmemCache {
   private refill(array: ObjectArray, gfp: number): boolean {
     const node = this.nodes[this.context.localNode]
     const wanted = array.isTouched ? this.batchCount : Math.min(this.batchCount, IDLE_REFILL)
-    if (node.shared.count > 0) {
+    const from = node.shared.count > 0 ? 'shared' : node.freeObjects > 0 ? 'slabs' : 'new-slab'
+    if (from === 'shared') {
       node.shared.giveNewest(Math.min(wanted, node.shared.count), array)
       node.shared.isTouched = true
-    } else if (node.freeObjects > 0) {
+    } else if (from === 'slabs') {
       this.takeFromSlabs(node, wanted, array)
     } else {
       const slab = this.grow(this.nodeCount > 1 ? onThisNodeOnly(gfp) : gfp)
       // Reclaim may have freed objects into the array meanwhile.
       if (slab !== NONE && array.count === 0) this.takeFromSlab(node, slab, wanted, array)
     }
+    if (this.trace.array_refill.isOn)
+      this.trace.array_refill.emit({ cache: this.name, objects: array.count, from })
     return array.count > 0
   }
 

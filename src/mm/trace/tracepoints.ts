@@ -20,13 +20,15 @@ export class Tracepoint<Fields extends TraceFields = TraceFields> {
 type Block = { pfn: Pfn; order: number }
 type TypedBlock = Block & { migratetype: number }
 
-/** `ptr` is a physical address, and `node` the node that was asked for or -1. */
+/** `ptr` is a physical address (0 after a failure), and `node` the node that was asked for or -1. */
 type Allocation = {
   ptr: number
   bytes_req: number
   bytes_alloc: number
   gfp_flags: number
   node: number
+  /** 1 if it is charged to a control group. */
+  accounted: number
 }
 
 export class Tracepoints {
@@ -83,6 +85,7 @@ export class Tracepoints {
     offset: number
     size: number
   }>()
+  /** `pages` is how many came in, and is negative if they went out. */
   readonly osv_l1_fill = new Tracepoint<{ guest: string; guest_cpu: number; pages: number }>()
   readonly osv_l2_fill = new Tracepoint<{ guest: string; pages: number }>()
 

@@ -192,6 +192,7 @@ export class Vstore {
 
   /** Cuts chunks for up to `left` bytes from a page's holes, and returns how many are still left. */
   private carve(pfn: Pfn, left: number, chunks: Chunk[]): number {
+    const { trace } = this.pages
     const before = this.holesOf(pfn)
     const holes = before.map((hole) => ({ ...hole }))
     const usable = holes.filter((hole) => hole.sizeBytes >= USABLE_BYTES)
@@ -203,6 +204,8 @@ export class Vstore {
       const sizeBytes = fits ? alignUp(headerBytes + left, UNIT_BYTES) : hole.sizeBytes
       const dataBytes = Math.min(left, sizeBytes - headerBytes)
       chunks.push({ pfn, offset: hole.offset, sizeBytes, headerBytes, dataBytes, link })
+      if (trace.vstore_place.isOn)
+        trace.vstore_place.emit({ store: this.name, pfn, offset: hole.offset, size: sizeBytes })
       hole.offset += sizeBytes
       hole.sizeBytes -= sizeBytes
       left -= dataBytes
@@ -220,12 +223,7 @@ export class Vstore {
   private release(chunks: readonly Chunk[]): void {
     for (const { pfn, offset, sizeBytes } of chunks) {
       const before = this.holesOf(pfn)
-      const holes: Hole[] = []
-      for (const hole of [...before, { offset, sizeBytes }].sort((a, b) => a.offset - b.offset)) {
-        const last = holes.at(-1)
-        if (last && last.offset + last.sizeBytes === hole.offset) last.sizeBytes += hole.sizeBytes
-        else holes.push({ ...hole })
-      }
+      const holes = this.withHole(pfn, before, { offset, sizeBytes })
       this.setHoles(pfn, before, holes)
       if (holes[0].sizeBytes < this.pageSize) continue
       this.lists.remove(this.highestList, pfn)
@@ -233,6 +231,27 @@ export class Vstore {
       this.pageCount--
       this.pages.free(pfn)
     }
+  }
+
+  /** A page's holes with one more, which is merged with those that it touches. */
+  private withHole(pfn: Pfn, holes: readonly Hole[], added: Hole): Hole[] {
+    const lower = holes.filter((hole) => hole.offset < added.offset)
+    const higher = holes.slice(lower.length)
+    const [below, above] = [lower.at(-1), higher.at(0)]
+    let { offset, sizeBytes } = added
+    if (above?.offset === offset + sizeBytes) {
+      sizeBytes += above.sizeBytes
+      higher.shift()
+    }
+    if (below && below.offset + below.sizeBytes === offset) {
+      offset = below.offset
+      sizeBytes += below.sizeBytes
+      lower.pop()
+    }
+    const { vstore_merge } = this.pages.trace
+    if (vstore_merge.isOn && sizeBytes > added.sizeBytes)
+      vstore_merge.emit({ store: this.name, pfn, offset, size: sizeBytes })
+    return [...lower, { offset, sizeBytes }, ...higher]
   }
 
   /** Writes a page's new free list, and moves the page to the head of the list that now suits it. */
