@@ -70,7 +70,8 @@ function parseVmalloc(text: string): VmallocFailure {
     lacked = 'pages'
   else if (gapBytes !== undefined || says('vm_struct allocation|out of vmalloc space'))
     lacked = 'addresses'
-  return { lacked, sizeBytes, gapBytes }
+  // This message gives the size that vmalloc had gathered, and not the size that it wanted.
+  return { lacked, sizeBytes: says('failed to allocate pages') ? undefined : sizeBytes, gapBytes }
 }
 
 function parseCma(text: string): CmaFailure {

@@ -20,7 +20,10 @@ export function parseRequest(text: string): LoggedRequest {
     slab !== null && flags.mask !== undefined && isSlabMask(Number(slab[2]), flags.mask)
   return {
     task: parseTask(text),
-    order: numberIn(start, loose`(?:failure[.:,]?|ms,|\),|0x[\da-f]+,) order[:=] ?(-?\d{1,2})\b`),
+    order: numberIn(
+      start,
+      loose`(?:(?:failure[.:,]?|ms,|\),|[\d-]+,|0x[\da-f]+,) order[:=] ?|page order )(-?\d{1,2})\b`,
+    ),
     ...flags,
     nodemask: parseNodes(loose`nodemask=([\d,-]+)`.exec(text)?.[1]),
     cpuset: cpuset?.[1],
@@ -76,7 +79,7 @@ function parseNodes(list: string | undefined): number[] | undefined {
 }
 
 /** `name+0x1c/0x30 [module]`, or 32-bit ARM's `(name) from [<address>] (caller+0x1c/0x30)`. */
-const FRAME = loose`(\? |RIP: \S{0,30} ?|pc : |lr : )?\b([a-z_]\w{0,80})(?:\.[\w.]{1,40})?(?:\+0x[\da-f]+/0x[\da-f]+(?: \[([a-z_]\w*)[\]\s])?|(?: \[(\w+)\])?\)? from (?=\[<|\w+\+0x))`
+const FRAME = loose`(\? |RIP: \S{0,30} ?|pc : |lr : )?\b([a-z_]\w{0,80})(?:\.[\w.]{1,40})?(?:\+0x[\da-f]+/0x[\da-f]+(?: \[(?![\da-f]{8})([a-z_]\w*)[\]\s])?|(?: \[(\w+)\])?\)? from (?=\[<|\w+\+0x))`
 
 function parseTrace(text: string): Frame[] {
   const end = text.search(/Mem-Info|active_anon:|memory: usage|<\/TASK>|---\[ (?:end|cut)/i)

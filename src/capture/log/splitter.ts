@@ -33,6 +33,8 @@ export interface Excerpt {
 }
 
 interface OpenExcerpt extends Excerpt {
+  /** The hosts that its lines name. People who hide a host's name often miss a line. */
+  readonly hosts: Set<string | undefined>
   /** The last line that is surely the report's own, and its place among all lines. */
   lastLine: LogLine
   lastPosition: number
@@ -111,10 +113,11 @@ export class Splitter {
     this.position++
     const landmark = landmarkOf(line, next)
     if (landmark !== undefined) {
-      this.current = this.open.findLast((each) => accepts(each, landmark, line)) ?? this.begin(line)
+      this.current = this.ownerOf(landmark, line) ?? this.begin(line)
       this.current.landmarks.add(landmark)
-    } else if (line.host !== undefined && line.host !== this.current?.lastLine.host) {
-      this.current = this.open.findLast((each) => each.lastLine.host === line.host)
+      this.current.hosts.add(line.host)
+    } else if (line.host !== undefined && !this.current?.hosts.has(line.host)) {
+      this.current = this.open.findLast(({ hosts }) => hosts.has(line.host))
     }
     const { current } = this
     if (current && (landmark !== undefined || !isOfAnotherProgram(current, line))) {
@@ -135,10 +138,24 @@ export class Splitter {
     return this.open.splice(0)
   }
 
+  private ownerOf(landmark: Landmark, line: LogLine): OpenExcerpt | undefined {
+    const own = this.open.filter(
+      ({ hosts, lastLine }) => !line.host || !lastLine.host || hosts.has(line.host),
+    )
+    const candidates =
+      own.length > 0 ? own : this.open.filter(({ lastLine }) => lastLine.date === line.date)
+    return candidates.findLast((each) => accepts(each, landmark, line))
+  }
+
   private begin(line: LogLine): OpenExcerpt {
-    const release = this.releases.get(line.host)
-    const landmarks = new Set<Landmark>()
-    const excerpt = { lines: [], landmarks, release, lastLine: line, lastPosition: this.position }
+    const excerpt: OpenExcerpt = {
+      lines: [],
+      landmarks: new Set(),
+      hosts: new Set(),
+      release: this.releases.get(line.host),
+      lastLine: line,
+      lastPosition: this.position,
+    }
     this.open.push(excerpt)
     return excerpt
   }
@@ -172,14 +189,17 @@ function landmarkOf(line: LogLine, next: LogLine | undefined): Landmark | undefi
   return NAMES.find((_, i) => match[i + 1] !== undefined)
 }
 
-function accepts({ landmarks, lastLine }: OpenExcerpt, landmark: Landmark, line: LogLine): boolean {
-  const isOtherHost = line.host && lastLine.host && line.host !== lastLine.host
-  if (isOtherHost || isMuchLater(line, lastLine)) return false
+function accepts(
+  { lines, landmarks, lastLine }: OpenExcerpt,
+  landmark: Landmark,
+  line: LogLine,
+): boolean {
+  if (isMuchLater(line, lastLine)) return false
   // One failed vmalloc prints up to three messages. Before Linux 4.9 only the last had the flags.
   const isNext = Math.abs(line.number - lastLine.number) <= 4
   if (landmark === 'vmalloc') return isNext && landmarks.size === 1 && landmarks.has('vmap')
   if (landmark === 'failure')
-    return isNext && /^vmalloc: allocation failure.*bytes$/.test(lastLine.text)
+    return isNext && landmarks.has('vmalloc') && !lines.some(({ text }) => text.includes('mode:'))
   if (landmark === 'killed' && landmarks.has('group')) return line.number - lastLine.number <= 8
   // A lone vmap or CMA message has no trace or dump to wait for.
   if (landmarks.size === 1 && (landmarks.has('vmap') || landmarks.has('cma'))) {

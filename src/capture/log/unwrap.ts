@@ -76,6 +76,8 @@ const WIDEST_TERMINAL = 260
 function joinFolded(lines: RawLine[]): RawLine[] {
   const width = lines.reduce((most, { text }) => Math.max(most, text.length), 0)
   if (width < NARROWEST_TERMINAL || width > WIDEST_TERMINAL) return lines
+  // The rows of a pasted table are all of one length too.
+  if (!lines.some(({ text }) => /:\d+kB|order[:=]\d/.test(text))) return lines
   const goesOn = (next: string): boolean =>
     !LINE_START.test(next) && !withoutPrefix(next, 0).isStamped
   let folded = 0
