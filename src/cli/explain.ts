@@ -1,11 +1,36 @@
-/** `kmemfs explain` */
-import { CONTROLS } from '../tree/control/controls.js'
-import { asCalled } from '../host/start.js'
-import { bootFrom, type BootOptions } from './boot.js'
+/** `kmemfs explain`: either a question to a simulated machine, or the logs of a real one. */
+import { existsSync, fstatSync } from 'node:fs'
+import { WrongCall } from '../host/failure.js'
+import type { BootOptions } from './boot.js'
 
-/** The question goes to the control itself, past the tree, so that a journal does not record it. */
-export async function explain(words: string[], options: BootOptions): Promise<void> {
-  const system = await bootFrom(options)
-  asCalled(() => CONTROLS.explain.run(system, words.join(' ')))
-  process.stdout.write(system.questions.get('explain')?.() ?? '')
+export interface ExplainOptions extends BootOptions {
+  readonly json?: boolean
+}
+
+export async function explain(
+  words: string[],
+  { json, ...machine }: ExplainOptions,
+): Promise<void> {
+  if (words.some(isPartOfQuestion))
+    return (await import('./explain/question.js')).askQuestion(words.join(' '), machine, json)
+  if (Object.values(machine).some((value) => value !== undefined)) {
+    throw new WrongCall(
+      "the machine's options go with a question such as order=3; a log is explained without them",
+    )
+  }
+  if (words.length === 0 && fstatSync(0).isCharacterDevice()) {
+    throw new WrongCall(
+      'give a log, as in "dmesg | kmemfs explain", or a question, as in "kmemfs explain order=3"',
+    )
+  }
+  const { explainLogs } = await import('./explain/logs.js')
+  const output = json
+    ? new (await import('./explain/json-output.js')).JsonOutput()
+    : new (await import('./explain/text-output.js')).TextOutput(words.length > 1)
+  await explainLogs(words.length === 0 ? ['-'] : words, output)
+}
+
+/** A file's name may have an equals sign too. */
+function isPartOfQuestion(word: string): boolean {
+  return /^\s*(?:order|gfp|node|cpu)\s*=/i.test(word) || (word.includes('=') && !existsSync(word))
 }

@@ -1,0 +1,59 @@
+/** A diagnosis in words, for people. */
+import { lines, printable } from '../../text/format.js'
+import { remedyLines } from '../../tree/views/remedies.js'
+import { zoneTable, type ZoneRow } from '../../tree/views/stop-words.js'
+import type { Diagnosis } from './diagnosis.js'
+import { headlineOf } from './headline.js'
+import { holderLines, holderRemedies } from './holder-words.js'
+import { aboutCgroup, aboutCma, aboutVmalloc } from './limit-words.js'
+import { aboutZones, zoneRows } from './zone-words.js'
+
+/** Why it happened, and what to do. */
+export interface Account {
+  readonly reason: string
+  readonly remedies: readonly string[]
+  /** What was assumed, and what the figures leave open. */
+  readonly notes: readonly string[]
+  /** Whether memory as a whole was short, so that it matters who held it. */
+  readonly isShortage: boolean
+}
+
+export interface Explanation extends Omit<Account, 'isShortage'> {
+  readonly headline: string
+  readonly zones: readonly ZoneRow[]
+  readonly holders: readonly string[]
+}
+
+export function explanationOf(diagnosis: Diagnosis): Explanation {
+  const { report, flags } = diagnosis
+  const { cgroup, cma, vmalloc } = report
+  const own =
+    (cgroup && aboutCgroup(cgroup, diagnosis)) ??
+    (cma && aboutCma(cma, diagnosis)) ??
+    (vmalloc && aboutVmalloc(vmalloc, diagnosis))
+  const { reason, remedies, notes, isShortage } = own ?? aboutZones(diagnosis)
+  const forHolders = isShortage ? holderRemedies(diagnosis) : []
+  return {
+    headline: headlineOf(diagnosis),
+    reason,
+    zones: own ? [] : zoneRows(diagnosis),
+    holders: holderLines(diagnosis, isShortage),
+    remedies: [...remedies, ...forHolders],
+    notes: [...notes, ...(flags?.notes ?? [])],
+  }
+}
+
+/** Names come from the log, so nothing in them may reach a terminal as a control code. */
+export function renderExplanation(explanation: Explanation, place: string): string {
+  const { headline, reason, zones, holders, remedies, notes } = explanation
+  const all = [
+    headline,
+    reason,
+    ...zoneTable(zones),
+    ...holders,
+    ...remedyLines(remedies),
+    ...notes.map((note) => `Note: ${note}`),
+    place,
+  ]
+  return lines(all.map(printable))
+}

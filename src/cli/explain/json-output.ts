@@ -1,0 +1,81 @@
+/** Explanations for programs. Each report is written as it is found, so that none is kept. */
+import type { Diagnosis } from '../../capture/explain/diagnosis.js'
+import { explanationOf } from '../../capture/explain/explanation.js'
+import { largestHolder } from '../../capture/explain/holders.js'
+import type { Paste } from '../../capture/paste/paste.js'
+import { KIB } from '../../mm/memory/units.js'
+import type { Output } from './logs.js'
+
+export class JsonOutput implements Output {
+  private readonly pastes: object[] = []
+  private count = 0
+
+  report(diagnosis: Diagnosis, file: string): void {
+    const { kind, line } = diagnosis.report
+    // No request failed, so it is not one of the reports.
+    if (kind === 'memory-dump') {
+      const { headline, holders } = explanationOf(diagnosis)
+      if (this.pastes.length < MAX_DUMPS)
+        this.pastes.push({ kind: 'Mem-Info', file, line, findings: [headline, ...holders] })
+      return
+    }
+    process.stdout.write(
+      `${this.count++ === 0 ? '{"reports": [' : ','}\n${toJson(dataOf(diagnosis, file))}`,
+    )
+  }
+
+  paste({ kind, findings }: Paste, file: string): void {
+    this.pastes.push({ kind, file, findings })
+  }
+
+  end(): void {
+    const pastes = this.pastes.length > 0 ? `, "pastes": ${toJson(this.pastes)}` : ''
+    process.stdout.write(`${this.count === 0 ? '{"reports": [' : '\n'}]${pastes}}\n`)
+  }
+}
+
+const MAX_DUMPS = 1000
+
+/** JSON leaves some control codes as they are, and a terminal would act on them. */
+export function toJson(value: unknown): string {
+  const json = JSON.stringify(value, (_key, each) => each ?? null)
+  return json.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
+    character
+      .split('')
+      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
+      .join(''),
+  )
+}
+
+function dataOf(diagnosis: Diagnosis, file: string): object {
+  const { report, order, flags, zones, cause, holdings, caller } = diagnosis
+  const { headline, reason, remedies, notes } = explanationOf(diagnosis)
+  const limitKib = report.cgroup?.charges.memory?.limitKib
+  return {
+    kind: report.kind,
+    order,
+    gfp: flags?.names,
+    pageSize: report.pageSize,
+    zones: zones.map(({ zone: { node, name, freeLists }, stop }) => ({
+      node,
+      name,
+      freeBlocks: freeLists?.blocks,
+      stop,
+    })),
+    cause,
+    largestHolder: largestHolder(holdings),
+    holders: holdings.bytes,
+    file,
+    line: report.line,
+    time: report.time,
+    host: report.host,
+    kernel: report.release,
+    task: report.request.task,
+    caller: caller?.name,
+    victims: report.kill?.victims.map(({ pid, name }) => ({ pid, name })) ?? [],
+    cgroup: report.cgroup && { name: report.cgroup.name, limitBytes: limitKib && limitKib * KIB },
+    summary: `${headline} ${reason}`,
+    remedies,
+    notes,
+  }
+}
