@@ -15,12 +15,13 @@ export async function serve(folder: string, options: ServeOptions): Promise<void
     for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(signal, () => resolve(signal))
   })
   const mount = await Mount.start(system, point, settings)
+  const ended = mount.watch()
   // A daemon must not keep the folder that it was started in busy.
   process.chdir('/')
   await report({ status: 0 })
   logger('info', 'mounted', { point, kernel: system.machine.kernel.name, fuse: transport.name })
 
-  const signal = await Promise.race([signalled, mount.ended])
+  const signal = await Promise.race([signalled, ended])
   await mount.stop()
   logger('info', 'unmounted', { point, signal })
 }

@@ -48,9 +48,7 @@ const program = new Command('kmemfs')
   .addHelpText('after', examplesOf(run))
 for (const declared of COMMANDS) addCommand(program, declared)
 
-try {
-  await program.parseAsync()
-  await finish(Number(process.exitCode ?? 0))
-} catch (error) {
-  await (error instanceof CommanderError ? finish(error.exitCode === 0 ? 0 : 2) : fail(error))
-}
+program.parseAsync(process.argv).then(
+  () => finish(Number(process.exitCode ?? 0)),
+  (error) => (error instanceof CommanderError ? finish(error.exitCode === 0 ? 0 : 2) : fail(error)),
+)

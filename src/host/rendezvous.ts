@@ -2,9 +2,9 @@
  * Names in the kernel's abstract socket space. One process at a time can hold a name, and the
  * kernel frees it however that process ends, so it serves as a lock and as a sign of life.
  */
-import { createHash } from 'node:crypto'
 import { connect, createServer, type Socket } from 'node:net'
 import { codeOf } from './failure.js'
+import { requirePackage } from './package.js'
 
 /** `unavailable` means that this kind of lock does not work here. */
 export type Outcome = 'held' | 'taken' | 'unavailable'
@@ -14,6 +14,7 @@ const ADDRESS_BYTES = 108
 
 /** Node 20 pads a shorter address with zeroes and Node 22 does not, which would make two names. */
 function addressOf(name: string): string {
+  const { createHash }: typeof import('node:crypto') = requirePackage('node:crypto')
   return `\0kmemfs-${createHash('sha256').update(name).digest('hex')}`.padEnd(ADDRESS_BYTES, '\0')
 }
 

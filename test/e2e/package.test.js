@@ -36,12 +36,16 @@ for (const path of [
   cpSync(pathOf(path), `${source}/${path}`, { recursive: true })
 }
 
-t.test('a fresh clone starts and stops', needs('fuse', 'git'), async (t) => {
+t.test('a fresh clone packs', needs('git'), async (t) => {
   must(
     'git init -q; git add -A; git -c user.name=test -c user.email=test@localhost commit -qm test',
     source,
   )
-  t.match(must('npm start', source), 'cat mount/root/proc/buddyinfo')
+  t.match(must('npm pack --silent', source), /^kmemfs-[\d.]+\.tgz\n$/)
+})
+
+t.test('it starts and stops', needs('fuse', 'git'), async (t) => {
+  t.match(must('npm start', source), /cat mount\/root\/proc\/buddyinfo[^]*kmemfs view/)
   t.match(must('npm start', source), 'already mounted')
   t.match(
     must(
@@ -59,7 +63,7 @@ const pages: Pages = boot({ memory: '64M', scenario: 'lecture' }).allocPages(3)
 console.log(pages.size)
 `
 
-const TARBALL = `${source}/$(cd ${source}; npm pack --silent)`
+const TARBALL = `${source}/kmemfs-*.tgz`
 
 // fuse-native's install script compiles it where there is no libfuse, unless scripts are ignored.
 for (const [way, what, ...tools] of [
@@ -84,7 +88,7 @@ for (const [way, what, ...tools] of [
 
     writeFileSync(`${project}/use.ts`, USE)
     must(`${pathOf('node_modules/.bin/tsc')} --strict --module nodenext use.ts`, project)
-    rmSync(`${project}/node_modules/fuse-native`, { recursive: true })
+    rmSync(`${project}/node_modules/fuse-native`, { recursive: true, force: true })
     t.equal(must('node use.js', project), '32768\n', 'the library has types, and needs no FUSE')
     t.match(
       must(
@@ -93,9 +97,24 @@ for (const [way, what, ...tools] of [
       ),
       'would succeed',
     )
-    t.match(spawn('node_modules/.bin/kmemfs', ['run', '--', 'true'], { cwd: project }), {
-      status: 1,
-      err: /fuse-native addon does not load/,
-    })
+    const running = (...options) =>
+      spawn('node_modules/.bin/kmemfs', ['run', ...options, '--', 'true'], { cwd: project })
+    t.equal(running().status, process.getuid() === 0 ? 0 : 1, 'root mounts without the addon')
+    t.match(running('--fuse', 'native'), { status: 1, err: /fuse-native addon does not load/ })
   })
 }
+
+t.test('installed globally from a git URL', needs('git'), async (t) => {
+  const prefix = scratch(t)
+  must(
+    `npm install --global --prefix ${prefix} --no-audit --no-fund --prefer-offline git+file://${source}`,
+    prefix,
+  )
+  t.match(must('bin/kmemfs explain order=1', prefix), 'would succeed')
+  t.same(
+    ['kmemfs.1', 'kmemfs.bash'].filter(
+      (name) => !existsSync(`${prefix}/lib/node_modules/kmemfs/dist/${name}`),
+    ),
+    [],
+  )
+})

@@ -21,10 +21,7 @@ export interface MountSettings {
 }
 
 export class Mount {
-  /** Resolves when the mount has gone, whoever took it away. */
-  readonly ended: Promise<void>
   private readonly device: string | undefined
-  private hasName = false
 
   /** A child that inherited the descriptor `channel` would keep a dead mount waiting for ever. */
   private constructor(
@@ -33,18 +30,6 @@ export class Mount {
     private readonly stopClock: () => void,
   ) {
     this.device = mountAt(point)?.device
-    this.ended = new Promise((resolve) => {
-      const look = (): void => {
-        if (this.currentPoint() === undefined) resolve()
-        // The last daemon to have this device number may not have ended yet.
-        else if (!this.hasName)
-          void hold(daemonName(`${this.device}`), look).then(
-            (outcome) => (this.hasName ||= outcome !== 'taken'),
-          )
-      }
-      setInterval(look, WATCH_MS)
-      look()
-    })
   }
 
   /** Resolves once the tree answers. `point` must have been prepared. */
@@ -61,6 +46,23 @@ export class Mount {
     })
     const channel = await transport.mount(point, allowsOthers, operations)
     return new Mount(point, channel, startClock(system.files, clockRate, logger))
+  }
+
+  /** Resolves when the mount has gone, whoever took it away. `kmemfs unmount` waits for a watcher. */
+  watch(): Promise<void> {
+    let hasName = false
+    return new Promise((resolve) => {
+      const look = (): void => {
+        if (this.currentPoint() === undefined) resolve()
+        // The last daemon to have this device number may not have ended yet.
+        else if (!hasName)
+          void hold(daemonName(`${this.device}`), look).then(
+            (outcome) => (hasName ||= outcome !== 'taken'),
+          )
+      }
+      setInterval(look, WATCH_MS)
+      look()
+    })
   }
 
   async stop(): Promise<void> {

@@ -1,0 +1,9 @@
+// The last step of the build: what the package has besides the compiled modules.
+import { readFileSync, writeFileSync } from 'node:fs'
+import { bundle } from './bundle.js'
+import { completion } from './completion.js'
+import { manPage } from './man-page.js'
+
+writeFileSync('dist/kmemfs.1', manPage(JSON.parse(readFileSync('package.json', 'utf8')).version))
+writeFileSync('dist/kmemfs.bash', completion())
+bundle()
