@@ -30,6 +30,14 @@ export interface VmArea {
   readonly nodePages: number[]
 }
 
+/** A request that vmalloc turned down before it asked for any page. */
+export interface VmallocRefusal {
+  readonly caller: string
+  readonly sizeBytes: number
+  readonly gfp: number
+  readonly lacked: 'ram' | 'addresses'
+}
+
 interface PageTable {
   readonly pfn: Pfn
   mappedPages: number
@@ -40,6 +48,7 @@ export class Vmalloc {
   readonly space: AddressSpace
   /** Addresses taken, with the guard pages. */
   addressPages = 0
+  readonly listeners: ((refusal: VmallocRefusal) => void)[] = []
   private readonly tables = new Map<number, PageTable>()
 
   constructor(
@@ -58,11 +67,13 @@ export class Vmalloc {
   ): VmArea | undefined {
     const count = this.pages.geometry.pagesFor(sizeBytes)
     if (count > this.pages.memory.managedPages) {
+      this.announce({ caller, sizeBytes, gfp, lacked: 'ram' })
       throw new KernelError('ENOMEM', 'that is more than all of memory; ask for less')
     }
     this.pages.memMap.assertRoomFor(count)
     const firstPage = this.space.take(count + GUARD_PAGES)
     if (firstPage === NONE) {
+      this.announce({ caller, sizeBytes, gfp, lacked: 'addresses' })
       const gap = this.pages.geometry.kib(this.space.largestGapPages)
       throw new KernelError(
         'ENOMEM',
@@ -134,6 +145,10 @@ export class Vmalloc {
       memory.pagesOf(Owner.KernelPageTable),
       this.tables.size,
     )
+  }
+
+  private announce(refusal: VmallocRefusal): void {
+    for (const listener of this.listeners) listener(refusal)
   }
 
   private mapNextPage(area: VmArea, gfp: number): boolean {
