@@ -1,5 +1,7 @@
 /** Replays lines that a journal recorded in format 1, so that they do what they did then. */
 import { KernelError } from '../mm/errors.js'
+import { PlainCompactor } from '../mm/reclaim/by-zone/plain-compactor.js'
+import { ZoneReclaim } from '../mm/reclaim/by-zone/zone-reclaim.js'
 import { DEFAULT_ALGORITHM } from '../mm/zram/compressor.js'
 import { CONTROL_DIRECTORY, pathOf } from '../text/change-lines.js'
 import { invalid } from '../text/values.js'
@@ -9,11 +11,19 @@ import { isFormat1Syntax } from './format-1-syntax.js'
 
 /** It lives from just before the first line of format 1 until `end`, which follows the last. */
 export class Format1Replay {
-  /** Format 1 lines begin. */
-  constructor(private readonly system: System) {}
+  /** Which pages were evicted, and which processes killed, followed from the reclaim of that time. */
+  constructor(private readonly system: System) {
+    const { machine } = system
+    const compacts = machine.kernel.config.has('COMPACTION')
+    machine.useReclaim(
+      (parts) => new ZoneReclaim(parts, compacts ? new PlainCompactor(parts) : undefined),
+    )
+  }
 
-  /** Format 1 lines end. */
-  end(): void {}
+  end(): void {
+    const { machine } = this.system
+    machine.useReclaim(machine.kernel.reclaim)
+  }
 
   /** Returns how the line's outcome differs from the recorded one, if it does. */
   run(line: string): string | undefined {

@@ -6,8 +6,7 @@ import { StealPages } from '../page/steal-pages.js'
 import { TypedPageset, type TypedPagesetRules } from '../page/typed-pageset.js'
 import { oneBlockTest } from '../page/watermark-rules.js'
 import { scaledMarks } from '../page/watermark-setup.js'
-import { PlainCompactor } from '../reclaim/by-zone/plain-compactor.js'
-import { ZoneReclaim } from '../reclaim/by-zone/zone-reclaim.js'
+import { NodeReclaim } from '../reclaim/by-node/node-reclaim.js'
 import { CacheFlag } from '../slab/cache.js'
 import { slabBuilder } from '../slab/slab-builder.js'
 import { freelistLayout } from '../slab/slab-layout.js'
@@ -82,6 +81,6 @@ export const linux61: Kernel = {
     cacheName: (kind) => kind,
   },
 
-  reclaim: (parts) => new ZoneReclaim(parts, new PlainCompactor(parts)),
+  reclaim: (parts) => new NodeReclaim(parts, { skipsZeroPages: false, waitsWithoutRetry: true }),
   objects: objectCaches({ task: 2880, mm: 896, vma: 136, anonVma: 96, inode: 568 }),
 }

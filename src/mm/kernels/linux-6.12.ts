@@ -8,8 +8,7 @@ import { TypedPageset, type TypedPagesetRules } from '../page/typed-pageset.js'
 import { freeReserveTest } from '../page/watermark-rules.js'
 import { scaledMarks } from '../page/watermark-setup.js'
 import type { PagePolicy } from '../page/zoned-memory.js'
-import { PlainCompactor } from '../reclaim/by-zone/plain-compactor.js'
-import { ZoneReclaim } from '../reclaim/by-zone/zone-reclaim.js'
+import { NodeReclaim } from '../reclaim/by-node/node-reclaim.js'
 import { fillEachTarget } from '../zsmalloc/compaction.js'
 import { tenBands } from '../zsmalloc/fullness.js'
 import { leastBytesWasted } from '../zsmalloc/geometry.js'
@@ -38,7 +37,7 @@ export function buildLinux612({ onlineBytes, ...build }: Build): Kernel {
       hasCgroups: config.has('MEMCG'),
     }),
     zsmalloc,
-    reclaim: (parts) => new ZoneReclaim(parts, new PlainCompactor(parts)),
+    reclaim: (parts) => new NodeReclaim(parts, { skipsZeroPages: true, waitsWithoutRetry: false }),
   }
 }
 

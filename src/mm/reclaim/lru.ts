@@ -12,7 +12,7 @@ import { LRU_LISTS, LruList } from '../memory/page-lists.js'
 import { arrayOf, type Pfn, sum } from '../memory/units.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { Zone } from '../page/zone.js'
-import { Lruvec, pairOf } from './lruvec.js'
+import { type LruPair, Lruvec, pairOf } from './lruvec.js'
 
 /** How a kernel keeps track of which pages are in use. `isMapped` means through a page table. */
 export interface Aging {
@@ -21,8 +21,10 @@ export interface Aging {
   /** How many pages a CPU gathers. */
   readonly batchPages: number
   /** A page has come into memory. `shadow` is what it left when it was evicted, or NONE. */
-  admit(pfn: Pfn, list: LruList, isMapped: boolean, shadow: number): void
+  admit(pfn: Pfn, inactive: LruPair, isMapped: boolean, shadow: number): void
   noteUse(pfn: Pfn, isMapped: boolean): void
+  /** Takes a single page out of memory. Returns false if swap would not take it. */
+  evict(pfn: Pfn): boolean
 }
 
 export class Lru {

@@ -6,6 +6,7 @@ import type { VmEvents } from '../../page/vm-events.js'
 import type { Zone } from '../../page/zone.js'
 import type { Aging, Lru } from '../lru.js'
 import { activeOf, isActive, type LruPair, pairOf } from '../lruvec.js'
+import type { ReclaimParts } from '../reclaim.js'
 
 export class SecondChance implements Aging {
   readonly listOwner = 'zone'
@@ -13,11 +14,19 @@ export class SecondChance implements Aging {
   /** Counts the inactive pages that `coldestPage` has looked at. */
   scannedPages = 0
 
-  constructor(
-    private readonly lru: Lru,
-    private readonly memMap: MemMap,
-    private readonly events: VmEvents,
-  ) {}
+  private readonly lru: Lru
+  private readonly memMap: MemMap
+  private readonly events: VmEvents
+
+  constructor(private readonly parts: ReclaimParts) {
+    this.lru = parts.lru
+    this.memMap = parts.pages.memMap
+    this.events = parts.events
+  }
+
+  evict(pfn: Pfn): boolean {
+    return this.parts.reverseMap.evict(pfn)
+  }
 
   admit(pfn: Pfn, list: LruList): void {
     this.lru.addNow(pfn, list)

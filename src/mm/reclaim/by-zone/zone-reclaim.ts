@@ -29,7 +29,7 @@ export class ZoneReclaim implements Reclaim {
     private readonly parts: ReclaimParts,
     private readonly compactor?: PlainCompactor,
   ) {
-    this.aging = new SecondChance(parts.lru, parts.pages.memMap, parts.events)
+    this.aging = new SecondChance(parts)
     this.scanner = new ZoneScanner(parts, this.aging)
   }
 

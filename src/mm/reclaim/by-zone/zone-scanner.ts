@@ -58,7 +58,7 @@ export class ZoneScanner {
       const pfn = this.aging.coldestPage(zone, pair)
       if (pfn === NONE) break
       if (zone.memMap.order(pfn) > 0) reverseMap.split(pfn)
-      if (!reverseMap.evict(pfn)) break
+      if (!this.aging.evict(pfn)) break
     }
     countEvictions(events, [reclaimer, pair, zone.index], this.aging.scannedPages, freed)
     return freed
