@@ -27,7 +27,8 @@ export type {
 
 /** Boots a machine. The options are those of the command, but for `journal`. */
 export function boot(options: BootOptions = {}): Machine {
-  const { kernel, memory, cpus, nodes, machine, from, scenario, ...unknown } = options
+  const { kernel, memory, cpus, nodes, pageSize, cma, machine, from, scenario, ...unknown } =
+    options
   const [stray] = Object.keys(unknown)
   if (stray !== undefined) throw new KernelError('EINVAL', `boot has no option "${stray}"`)
   try {
@@ -39,6 +40,8 @@ export function boot(options: BootOptions = {}): Machine {
       memory: memory?.toString(),
       cpus: cpus?.toString(),
       nodes: nodes?.toString(),
+      pageSize: pageSize?.toString(),
+      cma: cma?.toString(),
     })
     return Object.assign(new Machine(new Session(startMachine(plan))), { notes: plan.notes })
   } catch (error) {

@@ -8,6 +8,8 @@ import type { KernelName } from '../mm/kernels/kernel.js'
 
 export interface Blueprint {
   readonly kernel: KernelName
+  /** In bytes. By default it is 4 KiB. */
+  readonly pageSize?: number
   readonly hardware: Hardware
   /** Lines for the files of `/proc/sys/vm`, by file name. */
   readonly sysctl: Readonly<Record<string, string>>

@@ -1,12 +1,12 @@
 /** From a blueprint to a running system. */
 import { restoreLikeness } from '../capture/restore.js'
 import { KernelError } from '../mm/errors.js'
-import { pcHardware } from '../mm/hardware.js'
-import { DEFAULT_KERNEL, KERNELS } from '../mm/kernels/kernels.js'
+import { pcHardware, withCma } from '../mm/hardware.js'
+import { kernelFor } from '../mm/kernels/kernels.js'
 import { Machine } from '../mm/machine.js'
 import type { Compressors } from '../mm/zram/compressor.js'
 import { quoted, suggestion } from '../text/format.js'
-import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, type Shape } from '../text/shape.js'
+import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, kernelNameOf, type Shape } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import { System } from '../tree/system.js'
 import type { Blueprint } from './blueprint.js'
@@ -14,25 +14,20 @@ import type { Blueprint } from './blueprint.js'
 const SYSCTL_DIRECTORY = '/proc/sys/vm/'
 
 export function pcBlueprint(shape: Shape): Blueprint {
-  const {
-    kernel = DEFAULT_KERNEL,
-    memoryBytes = DEFAULT_MEMORY_BYTES,
-    cpus = DEFAULT_CPUS,
-    nodes = 1,
-  } = shape
-  return {
-    kernel,
-    hardware: pcHardware(KERNELS[kernel], memoryBytes, cpus, nodes),
-    sysctl: {},
-  }
+  const { memoryBytes = DEFAULT_MEMORY_BYTES, cpus = DEFAULT_CPUS, nodes = 1, pageSize } = shape
+  const kernel = kernelFor(kernelNameOf(shape), pageSize)
+  const hardware = withCma(kernel, pcHardware(kernel, memoryBytes, cpus, nodes), shape.cmaBytes)
+  return { kernel: kernel.name, pageSize, hardware, sysctl: {} }
 }
 
 export function bootSystem(
-  { kernel, hardware, sysctl, likeness }: Blueprint,
+  { kernel, pageSize, hardware, sysctl, likeness }: Blueprint,
   compressors: Compressors,
 ): System {
   const capturedCaches = new Map(likeness?.caches.map((cache) => [cache.name, cache]))
-  const system = new System(new Machine(KERNELS[kernel], hardware, compressors, capturedCaches))
+  const system = new System(
+    new Machine(kernelFor(kernel, pageSize), hardware, compressors, capturedCaches),
+  )
   if (likeness === undefined) system.machine.boot()
   for (const [knob, value] of Object.entries(sysctl)) setKnob(system, knob, value)
   if (likeness !== undefined) restoreLikeness(system, likeness)

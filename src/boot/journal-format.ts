@@ -6,7 +6,7 @@ import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
 import { MAX_CPUS, MAX_NODES } from '../mm/hardware.js'
 import { PFN_LIMIT } from '../mm/kernels/architectures.js'
 import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
-import { KERNELS } from '../mm/kernels/kernels.js'
+import { kernelFor, PAGE_SIZES } from '../mm/kernels/kernels.js'
 import { MIB } from '../mm/memory/units.js'
 import { ZONES_PER_NODE } from '../mm/page/zone.js'
 import { MAX_CACHES } from '../mm/slab/slab-allocator.js'
@@ -15,7 +15,7 @@ import type { MachineLine } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import type { Blueprint } from './blueprint.js'
 import { integer, parseJson, pfnRange } from './json.js'
-import { problemWith } from './machine-file.js'
+import { problemWith, problemWithCma } from './machine-file.js'
 
 /**
  * The format that is written. A format fixes what a line can say and what it does, and a journal that
@@ -46,7 +46,9 @@ const listOf = <T>(schema: v.GenericSchema<T>, length: number): v.GenericSchema<
 
 const schema = v.strictObject({
   kernel: v.picklist(KERNEL_NAMES),
+  pageSize: v.optional(v.picklist(PAGE_SIZES)),
   hardware: v.strictObject({
+    cma: v.optional(pfnRange),
     cpus: integer(1, MAX_CPUS),
     memMapPages: pages,
     zones: v.pipe(
@@ -124,10 +126,11 @@ export function blueprintOfJournal(
     )
   }
   const blueprint: Blueprint = parseJson(`${name}'s blueprint`, json, schema)
-  const { hardware, likeness, kernel } = blueprint
+  const { hardware, likeness } = blueprint
+  const kernel = kernelFor(blueprint.kernel, blueprint.pageSize)
   const isPaired = likeness === undefined || likeness.zones.length === hardware.zones.length
   const problem = isPaired
-    ? problemWith(KERNELS[kernel], hardware.zones, false)
+    ? (problemWith(kernel, hardware.zones, false) ?? problemWithCma(kernel, hardware))
     : 'its zones do not pair up'
   if (problem !== undefined) throw invalid(`${name}'s blueprint: ${problem}`)
   return blueprint

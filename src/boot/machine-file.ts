@@ -1,12 +1,12 @@
 /** Machine files: a kernel, its CPUs and its zones, given outright in JSON. */
 import * as v from 'valibot'
-import { MAX_CPUS, MAX_NODES, spanOf, zoneWindow } from '../mm/hardware.js'
+import { type Hardware, MAX_CPUS, MAX_NODES, spanOf, withCma, zoneWindow } from '../mm/hardware.js'
 import { type Kernel, KERNEL_NAMES } from '../mm/kernels/kernel.js'
-import { DEFAULT_KERNEL, KERNELS } from '../mm/kernels/kernels.js'
+import { kernelFor } from '../mm/kernels/kernels.js'
 import { clipRanges, pagesIn, type PfnRange, sum } from '../mm/memory/units.js'
 import type { ZoneLayout } from '../mm/page/zone.js'
 import { humanSize, quoted } from '../text/format.js'
-import { DEFAULT_CPUS, type Shape } from '../text/shape.js'
+import { DEFAULT_CPUS, kernelNameOf, parsePageSize, type Shape } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import type { Blueprint } from './blueprint.js'
 import { integer, lowerCaseKeys, MAX_RANGES, parseJson, pfnRange } from './json.js'
@@ -35,6 +35,8 @@ const schema = v.strictObject(
         v.picklist(KERNEL_NAMES, `it must be one of ${KERNEL_NAMES.join(', ')}`),
       ),
     ),
+    pagesize: v.optional(v.union([v.number(), v.string()], 'it must be "4K", "16K" or "64K"')),
+    cma: v.optional(pfnRange),
     cpus: v.optional(integer(1, MAX_CPUS)),
     nodes: v.optional(integer(1, MAX_NODES)),
     zones: v.pipe(
@@ -46,7 +48,7 @@ const schema = v.strictObject(
       {},
     ),
   },
-  'a machine is {"kernel", "cpus", "zones", "sysctl"}',
+  'a machine is {"kernel", "pageSize", "cpus", "zones", "cma", "sysctl"}',
 )
 
 /** `given` wins over the file, and the file over `fallback`. */
@@ -57,9 +59,18 @@ export function parseMachineFile(
   fallback: Shape,
 ): Blueprint {
   const file = parseJson(name, text, schema, lowerCaseKeys)
-  const kernel = given.kernel ?? file.kernel ?? fallback.kernel ?? DEFAULT_KERNEL
-  const { architecture } = KERNELS[kernel]
   const refuse = (problem: string): Error => invalid(`${name}: ${problem}`)
+  const filePageSize =
+    file.pagesize === undefined ? undefined : parsePageSize(String(file.pagesize))
+  const pageSize = given.pageSize ?? filePageSize ?? fallback.pageSize
+  const cmaBytes = given.cmaBytes ?? (file.cma ? undefined : fallback.cmaBytes)
+  const chosen = given.kernel ?? file.kernel ?? fallback.kernel
+  const hasCma = (cmaBytes ?? pagesIn(file.cma ? [file.cma] : [])) > 0
+  const kernel = kernelFor(
+    kernelNameOf({ kernel: chosen, pageSize, cmaBytes: Number(hasCma) }),
+    pageSize,
+  )
+  const { architecture } = kernel
 
   const zones = file.zones
     .map((zone, i): ZoneLayout => {
@@ -68,7 +79,7 @@ export function parseMachineFile(
       )
       if (index < 0) {
         throw refuse(
-          `zones.${i}: ${kernel} has no zone ${quoted(zone.name)}; it has ${architecture.zones.map(([known]) => known).join(', ')}`,
+          `zones.${i}: ${kernel.name} has no zone ${quoted(zone.name)}; it has ${architecture.zones.map(([known]) => known).join(', ')}`,
         )
       }
       const present = joined(zone.present, () => refuse(`zones.${i}: its present ranges overlap`))
@@ -81,7 +92,7 @@ export function parseMachineFile(
     .filter((zone) => zone.present.length + zone.managed.length > 0)
     .sort((a, b) => a.span[0] - b.span[0])
 
-  const problem = problemWith(KERNELS[kernel], zones)
+  const problem = problemWith(kernel, zones)
   if (problem !== undefined) throw refuse(problem)
   const nodes = Math.max(...zones.map((zone) => zone.node)) + 1
   if ((file.nodes ?? nodes) !== nodes)
@@ -92,11 +103,24 @@ export function parseMachineFile(
     [value].flat().join(' '),
   ])
   const cpus = given.cpus ?? file.cpus ?? fallback.cpus ?? DEFAULT_CPUS
-  return {
-    kernel,
-    hardware: { cpus, zones: withSpans(KERNELS[kernel], zones), memMapPages: 0 },
-    sysctl: Object.fromEntries(sysctl),
-  }
+  const described = { cpus, zones: withSpans(kernel, zones), memMapPages: 0, cma: file.cma }
+  const hardware = withCma(kernel, described, cmaBytes)
+  const cmaProblem = problemWithCma(kernel, hardware)
+  if (cmaProblem !== undefined) throw refuse(cmaProblem)
+  return { kernel: kernel.name, pageSize, hardware, sysctl: Object.fromEntries(sysctl) }
+}
+
+export function problemWithCma(
+  { name, config, geometry }: Kernel,
+  { cma, zones }: Hardware,
+): string | undefined {
+  if (cma === undefined) return undefined
+  if (!config.has('CMA')) return `${name} has no CMA; use linux-6.12-distro`
+  if (cma[0] === cma[1] || cma.some((pfn) => pfn % geometry.blockPages !== 0))
+    return `the CMA area must be one or more whole page blocks of ${geometry.blockPages} pages`
+  if (!zones.some((zone) => isWithin([cma], zone.managed)))
+    return 'the CMA area must lie in the managed pages of one zone'
+  return undefined
 }
 
 /** What makes `zones`, which are in address order, no machine. */

@@ -1,11 +1,15 @@
 /** The types of the library. A handle is opaque: only the machine that gave it out can use it. */
 
 export interface BootOptions {
-  readonly kernel?: 'linux-2.6' | 'linux-6.1' | 'linux-6.12'
+  readonly kernel?: 'linux-2.6' | 'linux-6.1' | 'linux-6.12' | 'linux-6.12-distro'
   /** Bytes, or text like `512M`. */
   readonly memory?: number | string
   readonly cpus?: number
   readonly nodes?: number
+  /** `4K`, or `16K` or `64K` for arm64. */
+  readonly pageSize?: number | string
+  /** The size of a CMA area. */
+  readonly cma?: number | string
   /** The path of a machine file. */
   readonly machine?: string
   /** The path of a folder with another machine's files. */

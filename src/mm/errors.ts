@@ -16,6 +16,7 @@ export type Errno =
   | 'ENOSPC'
   | 'ENOTDIR'
   | 'EPERM'
+  | 'ERANGE'
   | 'ETXTBSY'
 
 export class KernelError extends Error {

@@ -3,6 +3,7 @@ import { KernelError } from './errors.js'
 import type { Architecture } from './kernels/architectures.js'
 import type { Kernel } from './kernels/kernel.js'
 import { arrayOf, clipRanges, GIB, MIB, pagesIn, type PfnRange, TIB } from './memory/units.js'
+import { placeCma } from './page/cma-placement.js'
 import { ZoneIndex, type ZoneLayout, ZONES_PER_NODE } from './page/zone.js'
 
 export const MAX_CPUS = 1024
@@ -20,6 +21,10 @@ export interface Hardware {
   readonly memMapPages: number
   /** The ids of the nodes, if they are not all from 0 to the highest. */
   readonly nodes?: readonly number[]
+  /** The CMA area: whole page blocks of one zone. */
+  readonly cma?: PfnRange
+  /** The sizes of hugetlb's pages, the default first, if they are not the kernel's usual ones. */
+  readonly hugePageOrders?: readonly number[]
 }
 
 /** The PFNs that a zone may have. */
@@ -99,6 +104,17 @@ export function pcHardware(
     }
   })
   return { cpus, zones, memMapPages }
+}
+
+/** The same hardware with a CMA area of this size, or with none for 0. */
+export function withCma(kernel: Kernel, hardware: Hardware, sizeBytes?: number): Hardware {
+  if (sizeBytes === undefined) return hardware
+  if (sizeBytes === 0) return { ...hardware, cma: undefined }
+  const { name, config, geometry, architecture } = kernel
+  if (!config.has('CMA'))
+    throw new KernelError('EINVAL', `${name} has no CMA; use linux-6.12-distro`)
+  const limit = architecture.cmaLimit / geometry.pageSize
+  return { ...hardware, cma: placeCma(geometry, hardware.zones, sizeBytes, limit) }
 }
 
 /** All four zones of each node, with the empty ones filled in. */

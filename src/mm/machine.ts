@@ -1,16 +1,19 @@
 /** One machine: every allocator, on the pages of one buddy allocator. Start reading here. */
 import { Findings } from './errors.js'
 import { allZones, type Hardware } from './hardware.js'
+import { Hugetlb } from './hugetlb/hugetlb.js'
 import type { Kernel } from './kernels/kernel.js'
 import type { PageGeometry } from './memory/geometry.js'
-import { sum } from './memory/units.js'
+import { isInRanges, type PfnRange, sum } from './memory/units.js'
 import { Guests } from './osv/guests.js'
+import { CmaArea } from './page/cma.js'
 import { Failures } from './page/failures.js'
 import type { MemoryNode } from './page/nodes.js'
 import { PageAllocator } from './page/page-allocator.js'
 import { VmEvents } from './page/vm-events.js'
 import { type Zone, ZoneIndex } from './page/zone.js'
 import { ZonedMemory } from './page/zoned-memory.js'
+import { ContiguousRanges } from './reclaim/contiguous.js'
 import { Lru } from './reclaim/lru.js'
 import { Migration } from './reclaim/migration.js'
 import { OomKiller } from './reclaim/oom-killer.js'
@@ -44,6 +47,8 @@ export class Machine implements ReclaimParts {
   readonly zram: Zram
   readonly vstores: Vstores
   readonly osv: Guests
+  readonly hugetlb: Hugetlb
+  readonly cma: CmaArea | undefined
 
   readonly swap: Swap
   readonly lru: Lru
@@ -99,6 +104,10 @@ export class Machine implements ReclaimParts {
     this.shrinkers = new Shrinkers(this.memory, cache, objects, this.zsmalloc, events)
     this.oomKiller = new OomKiller(this.memory, this.processes, events)
     this.useReclaim(kernel.reclaim)
+
+    this.hugetlb = new Hugetlb(pages, events, hardware.hugePageOrders ?? kernel.hugePageOrders)
+    this.cma = hardware.cma && this.reserveCma(hardware.cma)
+    if (kernel.config.has('TRANSPARENT_HUGEPAGE')) this.thp.enable('always')
   }
 
   /** Gives the managed pages to the buddy allocator (`mem_init`), and finishes the first caches. */
@@ -158,9 +167,25 @@ export class Machine implements ReclaimParts {
   /** Verifies every invariant of every allocator, and returns what is broken. */
   check(): string[] {
     const findings = new Findings()
-    const allocators = [this.memory, this.slab, this.vmalloc, this.zsmalloc, this.zram]
+    const allocators = [
+      this.memory,
+      this.slab,
+      this.vmalloc,
+      this.zsmalloc,
+      this.zram,
+      this.hugetlb,
+    ]
     const users = [this.pageCache, this.processes, this.userPages, this.reverseMap, this.lru]
     for (const part of [...allocators, this.vstores, this.osv, ...users]) part.check(findings)
+    this.cma?.check(findings)
     return findings.problems
+  }
+
+  private reserveCma(range: PfnRange): CmaArea {
+    const zone = this.memory.populated.find(({ layout }) => isInRanges(range[0], layout.managed))
+    const ranges = new ContiguousRanges(this, this.hugetlb)
+    return new CmaArea(this.pages, this.events, zone as Zone, range, (...where) =>
+      ranges.take(...where),
+    )
   }
 }

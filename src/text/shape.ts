@@ -2,8 +2,10 @@
 import { KernelError } from '../mm/errors.js'
 import { MAX_CPUS, MAX_NODES } from '../mm/hardware.js'
 import { KERNEL_NAMES, type KernelName } from '../mm/kernels/kernel.js'
-import { GIB } from '../mm/memory/units.js'
-import { parseBounded, parseChoice, parsePairs } from './values.js'
+import { DEFAULT_KERNEL, PAGE_SIZES } from '../mm/kernels/kernels.js'
+import { GIB, KIB } from '../mm/memory/units.js'
+import { quoted } from './format.js'
+import { invalid, parseBounded, parseChoice, parseNumber, parsePairs } from './values.js'
 
 export const DEFAULT_MEMORY_BYTES = 4 * GIB
 export const DEFAULT_CPUS = 4
@@ -13,6 +15,8 @@ export interface Shape {
   readonly memoryBytes?: number
   readonly cpus?: number
   readonly nodes?: number
+  readonly pageSize?: number
+  readonly cmaBytes?: number
 }
 
 export interface ShapeText {
@@ -20,6 +24,8 @@ export interface ShapeText {
   readonly memory?: string
   readonly cpus?: string
   readonly nodes?: string
+  readonly pageSize?: string
+  readonly cma?: string
 }
 
 export interface MachineLine {
@@ -30,23 +36,45 @@ export interface MachineLine {
 }
 
 /** Only what was given is set, so that one shape can be spread over another. */
-export function parseShape({ kernel, memory, cpus, nodes }: ShapeText): Shape {
+export function parseShape({ kernel, memory, cpus, nodes, pageSize, cma }: ShapeText): Shape {
   return {
     ...(kernel !== undefined && { kernel: parseChoice(kernel, 'kernel', KERNEL_NAMES) }),
     ...(memory !== undefined && { memoryBytes: parseBounded(memory, 'memory', 1, Infinity) }),
     ...(cpus !== undefined && { cpus: parseCount(cpus, 'cpus', MAX_CPUS) }),
     ...(nodes !== undefined && { nodes: parseCount(nodes, 'nodes', MAX_NODES) }),
+    ...(pageSize !== undefined && { pageSize: parsePageSize(pageSize) }),
+    ...(cma !== undefined && { cmaBytes: parseNumber(cma, 'cma') }),
   }
 }
 
 /** `text` is what follows the word `machine`. */
 export function parseMachineLine(text: string): MachineLine {
-  const pairs = parsePairs(text, ['kernel', 'memory', 'cpus', 'nodes', 'version', 'blueprint'])
+  const pairs = parsePairs(text, [
+    'kernel',
+    'memory',
+    'cpus',
+    'nodes',
+    'page-size',
+    'cma',
+    'version',
+    'blueprint',
+  ])
   return {
-    shape: parseShape(Object.fromEntries(pairs)),
+    shape: parseShape({ ...Object.fromEntries(pairs), pageSize: pairs.get('page-size') }),
     version: pairs.get('version'),
     blueprint: pairs.get('blueprint'),
   }
+}
+
+/** Only the distribution's kernel has larger pages and CMA, so asking for either chooses it. */
+export function kernelNameOf({ kernel, pageSize = 0, cmaBytes = 0 }: Shape): KernelName {
+  return kernel ?? (pageSize > 4 * KIB || cmaBytes > 0 ? 'linux-6.12-distro' : DEFAULT_KERNEL)
+}
+
+export function parsePageSize(text: string): number {
+  const bytes = parseNumber(text, 'the page size')
+  if (PAGE_SIZES.includes(bytes)) return bytes
+  throw invalid(`the page size is ${quoted(text)}; it must be 4K, 16K or 64K`)
 }
 
 function parseCount(text: string, what: string, limit: number): number {

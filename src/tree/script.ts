@@ -1,6 +1,7 @@
 /** One line of a scenario, run on the tree: what `script`, scenario files and journals share. */
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
+import { pagesIn } from '../mm/memory/units.js'
 import { CONTROL_DIRECTORY, parseChange, pathOf } from '../text/change-lines.js'
 import { quoted, suggestion } from '../text/format.js'
 import { parseMachineLine, type Shape } from '../text/shape.js'
@@ -20,6 +21,8 @@ export function runScriptLine(files: FileSystem, machine: Machine, line: string)
     memoryBytes,
     cpus: memory.cpus,
     nodes: memory.nodes.length,
+    pageSize: machine.geometry.pageSize,
+    cmaBytes: pagesIn(machine.cma ? [machine.cma.range] : []) * machine.geometry.pageSize,
   }
   const wanted = Object.entries(parseMachineLine(firstWord(line)[1]).shape)
   if (wanted.every(([key, value]) => actual[key as keyof Shape] === value)) return

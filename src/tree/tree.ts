@@ -1,6 +1,7 @@
 /** The whole tree, as one table. */
 
 import { listing } from '../allocations/listing.js'
+import type { ConfigOption } from '../mm/kernels/kernel.js'
 import { lines } from '../text/format.js'
 import {
   type Directory,
@@ -20,11 +21,14 @@ import {
   renderPagetypeinfo,
   renderUnusableIndex,
 } from './proc/free-lists.js'
+import { kpagecount, kpageflags } from './proc/kpage.js'
 import { renderMeminfo } from './proc/meminfo.js'
 import { renderSlabinfo, tuneCache } from './proc/slabinfo.js'
 import { renderSwaps, renderVersion, renderVmallocinfo } from './proc/small-files.js'
 import { sysctlDirectory } from './proc/sysctl.js'
 import { renderVmstat } from './proc/vmstat.js'
+import { cmaDebugDirectory, cmaDirectory } from './sys/cma.js'
+import { poolsDirectory, transparentDirectory } from './sys/huge-pages.js'
 import { nodesDirectory } from './sys/nodes.js'
 import { guestDirectory } from './sys/osv.js'
 import { slubCachesDirectory } from './sys/slub.js'
@@ -41,6 +45,8 @@ export function buildTree(env: Environment, formats: Formats): Directory {
     textFile(() => render(machine))
   const ifPresent = (name: Formats['missing'][number], node: Node): Node | undefined =>
     formats.missing.includes(name) ? undefined : node
+  const ifBuiltWith = (option: ConfigOption, node: () => Node): Node | undefined =>
+    machine.kernel.config.has(option) ? node() : undefined
   const controls = Object.entries(CONTROLS).map(([name, declared]) => [
     name,
     controlFile(env, name, declared),
@@ -50,6 +56,8 @@ export function buildTree(env: Environment, formats: Formats): Directory {
     dev: directoryOf(machine.zram.devices, deviceFile),
     proc: directory({
       buddyinfo: view(renderBuddyinfo),
+      kpagecount: ifBuiltWith('PROC_PAGE_MONITOR', () => kpagecount(machine)),
+      kpageflags: ifBuiltWith('PROC_PAGE_MONITOR', () => kpageflags(machine)),
       meminfo: view(() => renderMeminfo(machine, formats.meminfo)),
       pagetypeinfo: ifPresent('pagetypeinfo', view(renderPagetypeinfo)),
       slabinfo: textFile(
@@ -71,6 +79,7 @@ export function buildTree(env: Environment, formats: Formats): Directory {
       devices: directory({ system: directory({ node: nodesDirectory(machine, formats) }) }),
       kernel: directory({
         debug: directory({
+          cma: ifBuiltWith('CMA', () => cmaDebugDirectory(machine.cma)),
           extfrag: ifPresent(
             'extfrag',
             directory({
@@ -95,7 +104,14 @@ export function buildTree(env: Environment, formats: Formats): Directory {
             directory({ classes: textFile(() => renderClasses(pool, formats.fullnessColumns)) }),
           ),
         }),
-        slab: machine.kernel.config.has('SLUB') ? slubCachesDirectory(machine.slab) : undefined,
+        mm: ifBuiltWith('HUGETLB_PAGE', () =>
+          directory({
+            cma: cmaDirectory(machine.cma),
+            hugepages: poolsDirectory(machine),
+            transparent_hugepage: transparentDirectory(machine),
+          }),
+        ),
+        slab: ifBuiltWith('SLUB', () => slubCachesDirectory(machine.slab)),
       }),
     }),
   })

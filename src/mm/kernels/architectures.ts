@@ -1,5 +1,5 @@
 /** The kinds of computer that the kernels run on. */
-import { GIB, KIB, MIB, TIB } from '../memory/units.js'
+import { GIB, KIB, log2, MIB, TIB } from '../memory/units.js'
 import { Gfp } from '../page/gfp.js'
 import { ZoneIndex } from '../page/zone.js'
 import type { ProcessShape } from '../users/processes.js'
@@ -15,6 +15,8 @@ export interface Architecture {
   readonly zones: readonly (readonly [name: string, end: number])[]
   /** RAM beyond this much is moved above 4 GiB, to leave addresses for devices. */
   readonly maxBytesBelow4G: number
+  /** A CMA area goes below this address if it fits there. */
+  readonly cmaLimit: number
   highestZone(gfp: number): ZoneIndex
   /** `lowmemBytes` is how much memory the kernel maps directly. */
   vmallocRange(lowmemBytes: number): VmallocRange
@@ -38,6 +40,7 @@ export const x86_64: Architecture = {
     ['Movable', ADDRESS_LIMIT],
   ],
   maxBytesBelow4G: 3 * GIB,
+  cmaLimit: Infinity,
 
   highestZone(gfp) {
     if (gfp & Gfp.Dma) return ZoneIndex.Dma
@@ -47,6 +50,23 @@ export const x86_64: Architecture = {
 
   vmallocRange: () => ({ start: 0xffffc90000000000n, sizeBytes: 32 * TIB - 1, pagesPerTable: 512 }),
   process: { stackOrder: 0, stackBlocks: 4, tableEntries: 512, tableLevels: 4 },
+}
+
+/** With 48 bits of virtual address. Every device can reach the first 4 GiB, so DMA32 is empty. */
+export function arm64(pageSize: number): Architecture {
+  const tableEntries = pageSize / 8
+  const stackPages = Math.ceil((16 * KIB) / pageSize)
+  const tableLevels = Math.ceil((48 - log2(pageSize)) / log2(tableEntries))
+  const vmalloc = { start: 0xffff800080000000n, sizeBytes: 127 * TIB, pagesPerTable: tableEntries }
+  return {
+    ...x86_64,
+    name: 'aarch64',
+    zones: [['DMA', 4 * GIB], ...x86_64.zones.slice(1)],
+    maxBytesBelow4G: Infinity,
+    cmaLimit: 4 * GIB,
+    vmallocRange: () => vmalloc,
+    process: { stackOrder: 0, stackBlocks: stackPages, tableEntries, tableLevels },
+  }
 }
 
 const I386_LOWMEM_BYTES = 896 * MIB
@@ -66,6 +86,7 @@ export const i386: Architecture = {
     ['HighMem', 64 * GIB],
   ],
   maxBytesBelow4G: Infinity,
+  cmaLimit: Infinity,
 
   highestZone(gfp) {
     return gfp & Gfp.Dma ? ZoneIndex.Dma : gfp & Gfp.HighMem ? ZoneIndex.Top : ZoneIndex.Normal

@@ -11,7 +11,7 @@ import type { ObjectSpecs } from '../users/kernel-objects.js'
 import type { ZsmallocPolicy } from '../zsmalloc/zsmalloc.js'
 import type { Architecture } from './architectures.js'
 
-export const KERNEL_NAMES = ['linux-2.6', 'linux-6.1', 'linux-6.12'] as const
+export const KERNEL_NAMES = ['linux-2.6', 'linux-6.1', 'linux-6.12', 'linux-6.12-distro'] as const
 
 export type KernelName = (typeof KERNEL_NAMES)[number]
 
@@ -45,6 +45,8 @@ export interface Kernel {
   readonly config: Config
   readonly geometry: PageGeometry
   readonly architecture: Architecture
+  /** The sizes of hugetlb's pages, the default first. */
+  readonly hugePageOrders: readonly number[]
   readonly gfp: GfpDialect
   readonly pages: PagePolicy
   readonly slab: SlabPolicy

@@ -37,6 +37,7 @@ export const linux26: Kernel = {
   release: '2.6.18',
   config: new Set(['X86']),
   geometry: new PageGeometry(4 * KIB, 10, 10),
+  hugePageOrders: [],
   architecture: i386,
 
   // Every request of this kernel wakes kswapd, so each name that says how to allocate implies it.

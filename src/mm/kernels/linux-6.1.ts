@@ -46,6 +46,7 @@ export const linux61: Kernel = {
   release: '6.1.195',
   config,
   geometry,
+  hugePageOrders: [],
   architecture: x86_64,
   gfp: flagsSince51,
 

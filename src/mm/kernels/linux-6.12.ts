@@ -20,7 +20,10 @@ import { slubPolicy } from './linux-6.12-slab.js'
 import { isTooSmallToGroup, objectCaches } from './linux-6.js'
 
 /** What is chosen when the kernel is built. */
-type Build = Pick<Kernel, 'name' | 'config' | 'geometry' | 'architecture' | 'objects'> &
+type Build = Pick<
+  Kernel,
+  'name' | 'config' | 'geometry' | 'architecture' | 'hugePageOrders' | 'objects'
+> &
   Pick<PagePolicy, 'onlineBytes'>
 
 export function buildLinux612({ onlineBytes, ...build }: Build): Kernel {
@@ -83,6 +86,7 @@ export const linux612 = buildLinux612({
   config: new Set(['X86', 'COMPACTION', 'SLUB']),
   geometry: new PageGeometry(4 * KIB, 10, 10),
   architecture: x86_64,
+  hugePageOrders: [],
   onlineBytes: 128 * MIB,
   objects: objectCaches({ task: 2944, mm: 1216, vma: 152, anonVma: 104, inode: 560 }),
 })

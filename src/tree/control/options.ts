@@ -2,9 +2,18 @@
 import { MAX_LIVE_ITEMS } from '../../allocations/groups.js'
 import { KernelError } from '../../mm/errors.js'
 import { isPowerOfTwo } from '../../mm/memory/units.js'
+import type { MemoryPolicy } from '../../mm/page/memory-policy.js'
 import { quoted, suggestion } from '../../text/format.js'
 import { parseGfp } from '../../text/gfp.js'
-import { invalid, parseBounded, parseName, parseNumber, parseRange } from '../../text/values.js'
+import { parseList } from '../../text/number-sets.js'
+import {
+  invalid,
+  parseBounded,
+  parseChoice,
+  parseName,
+  parseNumber,
+  parseRange,
+} from '../../text/values.js'
 import { defaulted, type Option, optional, required, type Subject } from './control.js'
 import type { Environment } from './environment.js'
 
@@ -105,6 +114,19 @@ export const node = optional(
   'N',
   "the node to try first; by default the CPU's",
   (text, key, { machine }) => parseBounded(text, key, 0, machine.memory.nodes.length - 1),
+)
+
+export const policy = optional(
+  'MODE:NODES',
+  'where its pages go: bind:NODES, prefer:NODE or interleave:NODES',
+  (text, key, { machine }): MemoryPolicy => {
+    const [, word, list = ''] = /^([^:]*):?(.*)$/.exec(text) as RegExpExecArray
+    const mode = parseChoice(word, `${key}'s mode`, ['bind', 'prefer', 'interleave'] as const)
+    const known = machine.memory.onlineNodes.filter((each) => each.hasMemory).map(({ id }) => id)
+    const nodes = parseList(list, 'node', known)
+    if (mode === 'prefer' && nodes.length > 1) throw invalid('prefer takes one node; name just one')
+    return { mode, nodes }
+  },
 )
 
 /** The keys of every line that allocates from the machine. */

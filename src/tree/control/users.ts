@@ -12,7 +12,7 @@ import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../
 import { allocateItems, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
 import type { Environment } from './environment.js'
-import { allocating, cpu, newName, percent, seed, size } from './options.js'
+import { allocating, cpu, newName, percent, policy, seed, size } from './options.js'
 
 /** The pages of all processes and files together, in memory or not: 128 GiB. */
 const MAX_USER_PAGES = 1 << 25
@@ -59,6 +59,10 @@ export const process = control({
       parseChoice(text, key, DATA_KINDS),
     ),
     map: optional('NAME', 'files from page_cache to map, shared', parseName),
+    policy,
+    madvise: optional('hugepage', 'asks for transparent huge pages', (text, key) =>
+      parseChoice(text, key, ['hugepage']),
+    ),
     ...allocating,
   },
   example: 'db rss=200M data=text',
@@ -89,7 +93,8 @@ export const process = control({
             seed: values.seed,
             files,
             copiedPages: 0,
-            wantsHugePages: false,
+            wantsHugePages: values.madvise === 'hugepage',
+            policy: values.policy,
             gfp: effort(values),
           })
           if (started === undefined && events.oom_kill > kills) throw killed()
@@ -108,6 +113,7 @@ export const page_cache = control({
     kind: defaulted('file', 'file, or buffers for a block device', (text, key) =>
       parseChoice(text, key, ['file', 'buffers']),
     ),
+    policy,
     ...allocating,
   },
   example: 'logs size=64K count=1000',
@@ -131,6 +137,7 @@ export const page_cache = control({
               name,
               owner,
               pages: env.machine.geometry.pagesFor(sizeBytes),
+              policy: values.policy,
               data: 'mixed',
               seed: values.seed,
               gfp: effort(values),

@@ -126,7 +126,12 @@ function zoneFigures(machine: Machine, zones: readonly Zone[]): Figures {
   const [total, highTotal] = [zones, high].map((some) => sum(some, (zone) => zone.managedPages))
   const [free, highFree] = [zones, high].map((some) => pagesOf(some, Owner.Buddy))
   const reclaimable = reclaimableSlabPages(machine, zones)
+  const nodes = [...new Set(zones.map((zone) => zone.node))]
+  const pool = machine.hugetlb.pools.at(0)
   return {
+    HugePages_Total: pool?.count(nodes),
+    HugePages_Free: pool?.freeCount(nodes),
+    Hugepagesize: pool && 2 ** pool.order,
     MemTotal: total,
     MemFree: free,
     MemUsed: total - free,

@@ -1,10 +1,12 @@
 /** `/proc/sys/vm`: the knobs. Each that a kernel shows has its effect. */
+import type { HugePool } from '../../mm/hugetlb/huge-pool.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
 import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
 import { parseSysctlNumber } from '../../text/kernel-values.js'
 import { invalid } from '../../text/values.js'
 import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
+import { MOST_HUGE_PAGES } from '../sys/huge-pages.js'
 
 export const INT_MAX = 2 ** 31 - 1
 
@@ -129,5 +131,21 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
     drop_caches: actionFile((line) => shrinkers.dropCaches(parseSysctlNumber(line, 1, 4))),
     lowmem_reserve_ratio: lowmemReserveRatio,
     ...filesOf(knobsOf(format)),
+    ...(kernel.config.has('HUGETLB_PAGE') && hugePageKnobs(machine.hugetlb.pools[0])),
   })
+}
+
+function hugePageKnobs(pool: HugePool): Record<string, TextFile> {
+  const count = knobFile(
+    () => pool.count(),
+    (text) => pool.resize(parseSysctlNumber(text, 0, MOST_HUGE_PAGES)),
+  )
+  return {
+    nr_hugepages: count,
+    nr_hugepages_mempolicy: count,
+    nr_overcommit_hugepages: knobFile(
+      () => pool.overcommit,
+      (text) => (pool.overcommit = parseSysctlNumber(text, 0, Number.MAX_SAFE_INTEGER)),
+    ),
+  }
 }

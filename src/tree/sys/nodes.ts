@@ -17,6 +17,7 @@ import { NUMA_KEYS, zoneCounters } from '../proc/counters.js'
 import { figureOf, words } from '../proc/keys.js'
 import { renderNodeMeminfo } from '../proc/meminfo.js'
 import { renderNodeVmstat } from '../proc/vmstat.js'
+import { nodePoolsDirectory } from './huge-pages.js'
 
 /** `numastat` has its own names for the counters of `NUMA_KEYS`. */
 const NUMASTAT_NAMES = words('numa_hit numa_miss numa_foreign interleave_hit local_node other_node')
@@ -45,6 +46,7 @@ function nodeDirectory(machine: Machine, node: MemoryNode, formats: Formats): Di
     cpulist: valueFile(() => formatList(node.cpus)),
     cpumap: valueFile(() => formatMask(node.cpus, memory.cpus)),
     distance: valueFile(() => memory.onlineNodes.map(distanceTo).join(' ')),
+    hugepages: kernel.config.has('HUGETLB_PAGE') ? nodePoolsDirectory(machine, node.id) : undefined,
     meminfo: textFile(() => renderNodeMeminfo(machine, node.id, formats.meminfo)),
     numastat: textFile(() => {
       const counters = zoneCounters(node.zones)

@@ -1,0 +1,110 @@
+/** `/proc/kpageflags` and `/proc/kpagecount`: 64 bits for each page frame, read by offset. */
+import type { Machine } from '../../mm/machine.js'
+import { PageFlag } from '../../mm/memory/mem-map.js'
+import { isSwapBacked, isUserPage, Owner } from '../../mm/memory/owner.js'
+import { alignUp, MIB, NONE, type Pfn } from '../../mm/memory/units.js'
+import { isActive } from '../../mm/reclaim/lruvec.js'
+import type { DataFile } from '../../vfs/nodes.js'
+
+const RECORD_BYTES = 8
+
+/** The files end with the last section of memory. */
+const SECTION_BYTES = 128 * MIB
+
+/** The bits of `kpageflags`, as linux/kernel-page-flags.h numbers them. */
+const enum Bit {
+  Referenced = 2,
+  Uptodate = 3,
+  Dirty = 4,
+  Lru = 5,
+  Active = 6,
+  Slab = 7,
+  Buddy = 10,
+  Mmap = 11,
+  Anon = 12,
+  SwapBacked = 14,
+  CompoundHead = 15,
+  CompoundTail = 16,
+  Huge = 17,
+  NoPage = 20,
+  Thp = 22,
+  PageTable = 26,
+  Reserved = 32,
+  AnonExclusive = 34,
+  Private = 35,
+}
+
+/** `head` starts the block that `pfn` lies in, or is NONE if the page is not managed. */
+type Reader = (machine: Machine, pfn: Pfn, head: Pfn) => number
+
+export function kpageflags(machine: Machine): DataFile {
+  return recordsOf(machine, flagsOf)
+}
+
+export function kpagecount(machine: Machine): DataFile {
+  return recordsOf(machine, mapCountOf)
+}
+
+function recordsOf(machine: Machine, read: Reader): DataFile {
+  const { memMap, geometry } = machine.memory
+  const pages = alignUp(memMap.endPfn, SECTION_BYTES / geometry.pageSize)
+  return {
+    kind: 'data',
+    recordBytes: RECORD_BYTES,
+    size: () => pages * RECORD_BYTES,
+    readAt(target, offset) {
+      const first = offset / RECORD_BYTES
+      const count = Math.max(0, Math.min(target.length / RECORD_BYTES, pages - first))
+      const view = new DataView(target.buffer, target.byteOffset, target.length)
+      for (let i = 0; i < count; i++) {
+        const pfn = first + i
+        const value = read(machine, pfn, pfn < memMap.endPfn ? memMap.headOf(pfn) : NONE)
+        view.setUint32(i * RECORD_BYTES, value % 2 ** 32, true)
+        view.setUint32(i * RECORD_BYTES + 4, Math.floor(value / 2 ** 32), true)
+      }
+      return count * RECORD_BYTES
+    },
+  }
+}
+
+function mapCountOf({ memory, reverseMap }: Machine, _pfn: Pfn, head: Pfn): number {
+  const isUsers = head !== NONE && isUserPage(memory.memMap.owner(head))
+  return isUsers ? reverseMap.mappingOf(head).mapCount : 0
+}
+
+const bit = (which: Bit, isSet = true): number => (isSet ? 2 ** which : 0)
+
+function flagsOf(machine: Machine, pfn: Pfn, head: Pfn): number {
+  const { memMap, populated } = machine.memory
+  if (head === NONE) {
+    return bit(populated.some((zone) => zone.blocks.isOnline(pfn)) ? Bit.Reserved : Bit.NoPage)
+  }
+  const owner = memMap.owner(head)
+  const isCompound = memMap.isCompound(head)
+  return (
+    bit(pfn === head ? Bit.CompoundHead : Bit.CompoundTail, isCompound) +
+    bit(Bit.Buddy, owner === Owner.Buddy) +
+    bit(Bit.Slab, owner === Owner.Slab) +
+    bit(Bit.Huge, owner === Owner.Hugetlb) +
+    bit(Bit.PageTable, owner === Owner.UserPageTable) +
+    (isUserPage(owner) ? userFlagsOf(machine, head) + bit(Bit.Thp, isCompound) : 0)
+  )
+}
+
+function userFlagsOf(machine: Machine, head: Pfn): number {
+  const { memMap } = machine.memory
+  const owner = memMap.owner(head)
+  const isPrivate = owner === Owner.Anonymous || owner === Owner.CopyOnWrite
+  return (
+    bit(Bit.Uptodate) +
+    bit(Bit.Referenced, memMap.has(head, PageFlag.Referenced)) +
+    bit(Bit.Lru, memMap.has(head, PageFlag.Lru)) +
+    bit(Bit.Active, isActive(memMap.list(head))) +
+    bit(Bit.Mmap, mapCountOf(machine, head, head) > 0) +
+    bit(Bit.SwapBacked, isSwapBacked(owner)) +
+    bit(Bit.Dirty, owner === Owner.Shmem) +
+    bit(Bit.Anon, isPrivate) +
+    bit(Bit.AnonExclusive, isPrivate) +
+    bit(Bit.Private, owner === Owner.Buffers)
+  )
+}
