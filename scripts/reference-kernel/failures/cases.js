@@ -181,7 +181,9 @@ const distro = [
   ...[3, 4, 8, 10].map((order) => fragmentation(NODE_1, 2, order, 'GFP_KERNEL')),
   fragmentation(NODE_1, 4, 6, 'GFP_HIGHUSER_MOVABLE'),
   fragmentation(NODE_1, 7, 9, 'GFP_NOIO|__GFP_ZERO'),
-  ...[1, 2, 3, 4].map((order) => highAtomic(NODE_1, order, 'GFP_NOIO')),
+  // A small request that retries is given the reserve in the end.
+  ...[1, 2, 3].map((order) => highAtomic(NODE_1, order, 'GFP_NOIO|__GFP_NORETRY')),
+  highAtomic(NODE_1, 4, 'GFP_NOIO'),
   highAtomic(NODE_1, 4, 'GFP_KERNEL|__GFP_COMP'),
   ...[0, 2, 9].map((order) => cma(order, 'GFP_ATOMIC', false)),
   ...[0, 4].map((order) => cma(order, 'GFP_KERNEL', false)),
@@ -208,7 +210,7 @@ const distro = [
     `sleep 100 & sleep 100 & ${dd('60M')}`,
     'echo 1 >web/memory.oom.group',
   ),
-  cmaFailure('too-small', 9000),
+  cmaFailure('taken', 1, 'echo 8192 >/sys/kernel/debug/cma/reserved/alloc'),
   cmaFailure('full', 4096, 'echo 6000 >/sys/kernel/debug/cma/reserved/alloc'),
   cmaFailure(
     'pinned',
