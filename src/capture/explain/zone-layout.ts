@@ -32,15 +32,25 @@ const EVERY_ZONE = 'DMA DMA32 Normal HighMem Movable NoSplit NoMerge CMA Device'
 
 export function layoutOf({ zones, totals }: MemoryDump, gfp: number): Layout {
   const length = Math.max(0, ...zones.map((zone) => zone.lowmemReserve?.length ?? 0))
-  const misfit = (layout: Layout): number =>
-    100 * sum(zones, (zone) => contradictions(layout, zone)) +
-    (length > 0 && layout.length !== length ? 10 : 0) +
-    missingZones(zones, layout, highestIndex(layout, gfp)).length -
-    (totals.highMemPages && layout.includes('HighMem') ? 0.5 : 0)
+  const misfit = (layout: Layout): number => {
+    // Newer kernels leave out the zones above the request's, but few machines have a Movable zone.
+    const above = missingZones(zones, layout, layout.length - 1).filter(
+      ({ name }) => name === 'Movable',
+    )
+    const hasHighMem = totals.highMemPages && layout.includes('HighMem')
+    return (
+      100 * sum(zones, (zone) => contradictions(layout, zone)) +
+      (length > 0 && layout.length !== length ? 10 : 0) +
+      missingZones(zones, layout, highestIndex(layout, gfp)).length +
+      (above.length > 0 && !totals.highMemPages ? 1.5 : 0) -
+      (hasHighMem ? 0.5 : 0)
+    )
+  }
   const shown = EVERY_ZONE.filter((name) => zones.some((zone) => zone.name === name))
   const fitting = LAYOUTS.filter((layout) => shown.every((name) => layout.includes(name)))
   const plain = EVERY_ZONE.filter((name) => shown.includes(name) || /^(Normal|Movable)$/.test(name))
-  return fitting.toSorted((a, b) => misfit(a) - misfit(b))[0] ?? plain
+  const misfits = fitting.map(misfit)
+  return fitting[misfits.indexOf(Math.min(...misfits))] ?? plain
 }
 
 function contradictions(layout: Layout, { name, lowmemReserve = [] }: LoggedZone): number {

@@ -204,6 +204,15 @@ function notesOn(diagnosis: Diagnosis, finding: ZoneFinding): string[] {
     notes.push(
       "The request's order or flags are missing, but these zones would refuse any ordinary request like it.",
     )
+  const listedKib = sum(open, ({ zone }) => zone.kib.free_pcp ?? 0)
+  if (
+    finding.stop === 'watermark' &&
+    !report.kill &&
+    listedKib > sum(open, ({ zone }) => zone.kib.min ?? 0)
+  )
+    notes.push(
+      `Another ${humanSize(listedKib * KIB)} lay on the per-CPU lists, which the watermark does not count; vm.percpu_pagelist_high_fraction limits them.`,
+    )
   if (report.pageSize === undefined) notes.push('Pages are assumed to have 4 KiB.')
   return notes
 }

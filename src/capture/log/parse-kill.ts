@@ -14,7 +14,7 @@ export function parseKill(text: string): Kill {
 }
 
 function victimsIn(text: string, verb: string): Victim[] {
-  const line = loose`${verb} process (\d+),? (?:UID \d+, )?\(([\s\S]{0,40}?)\)(?![^\s,])((?:,? (?:UID \d+,|[a-z-]+:\d+kB))*)`
+  const line = loose`${verb} process (\d+),? (?:UID \d+, )?\(([\s\S]{0,40}?)\)(?![^\s,.])((?:,? (?:UID \d+,|[a-z-]+:\d+kB))*)`
   const victims = new Map<string, Victim>()
   for (const [, pid, name, figures] of everyMatch(text, line)) {
     if (!victims.has(pid))
