@@ -31,6 +31,7 @@ export function bootSystem(
   if (likeness === undefined) system.machine.boot()
   for (const [knob, value] of Object.entries(sysctl)) setKnob(system, knob, value)
   if (likeness !== undefined) restoreLikeness(system, likeness)
+  system.hasGuessedWatermarks = likeness?.zones.some((zone) => !zone.watermarks) ?? false
   return system
 }
 

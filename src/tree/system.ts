@@ -18,19 +18,23 @@ import { Log } from './log.js'
 import { runScriptLine } from './script.js'
 import { FilesByStore } from './sys/vstore-files.js'
 import { buildTree } from './tree.js'
-import { reasonFor } from './views/explain.js'
+import { Dmesg } from './views/dmesg.js'
+import { reasonFor } from './views/failure-reason.js'
 
 export class System implements Environment {
   readonly groups = new Groups()
   readonly holders: Holders
   readonly storeFiles = new FilesByStore()
   readonly log = new Log()
+  readonly dmesg: Dmesg
   readonly questions = new Map<string, () => string | undefined>()
   readonly files: FileSystem
   lastVictim: string | undefined
+  hasGuessedWatermarks = false
 
   constructor(readonly machine: Machine) {
     this.holders = new Holders(machine)
+    this.dmesg = new Dmesg(machine)
     this.files = new FileSystem(buildTree(this, formatsOf(machine.kernel)), (change) =>
       machine.perform(change),
     )
@@ -47,6 +51,7 @@ export class System implements Environment {
     if (!(error instanceof AllocationFailure)) return
     const { machine } = this
     const { order, gfp } = error.verdict
+    this.dmesg.attribute(error.verdict, caller)
     // Where GFP_NOWAIT implies __GFP_NOWARN, obeying it would hide the failures that users come for.
     const isSilenced = gfp & Gfp.NoWarn & ~machine.kernel.gfp.combinations.GFP_NOWAIT
     if (!isSilenced)

@@ -91,6 +91,7 @@ export function buildTree(env: Environment, formats: Formats): Directory {
             ...Object.fromEntries(controls),
             allocations: directoryOf(env.groups.byName, listing),
             check: textFile(() => lines(machine.check()) || 'ok\n'),
+            dmesg: textFile(() => env.dmesg.render()),
             log: textFile(() => env.log.render()),
             map: view(renderMap),
             'map.svg': view(renderMapSvg),

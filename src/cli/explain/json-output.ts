@@ -4,7 +4,11 @@ import { explanationOf } from '../../capture/explain/explanation.js'
 import { largestHolder } from '../../capture/explain/holders.js'
 import type { Paste } from '../../capture/paste/paste.js'
 import { KIB } from '../../mm/memory/units.js'
+import { toJson } from '../../text/json.js'
 import type { Output } from './logs.js'
+
+/** A watchdog may print Mem-Info all day. Those that belong to no failure wait here until the end. */
+const MAX_DUMPS = 1000
 
 export class JsonOutput implements Output {
   private readonly pastes: object[] = []
@@ -32,19 +36,6 @@ export class JsonOutput implements Output {
     const pastes = this.pastes.length > 0 ? `, "pastes": ${toJson(this.pastes)}` : ''
     process.stdout.write(`${this.count === 0 ? '{"reports": [' : '\n'}]${pastes}}\n`)
   }
-}
-
-const MAX_DUMPS = 1000
-
-/** JSON leaves some control codes as they are, and a terminal would act on them. */
-export function toJson(value: unknown): string {
-  const json = JSON.stringify(value, (_key, each) => each ?? null)
-  return json.replace(/[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu, (character) =>
-    character
-      .split('')
-      .map((unit) => `\\u${unit.charCodeAt(0).toString(16).padStart(4, '0')}`)
-      .join(''),
-  )
 }
 
 function dataOf(diagnosis: Diagnosis, file: string): object {

@@ -2,66 +2,78 @@
 import { AllocFlags } from './alloc-flags.js'
 import { Gfp } from './gfp.js'
 import type { PageAllocator, Request } from './page-allocator.js'
-import { largestUsableOrder, markFor, Obstacle, usablePages } from './watermarks.js'
+import { causeOf, judgeZone, type Refusal, type Stop, type ZoneFinding } from './stops.js'
+import { Obstacle } from './watermarks.js'
 import type { Zone } from './zone.js'
 
 export interface ZoneVerdict {
   readonly zone: Zone
-  /** Whether the flags let the request use this zone at all. */
-  readonly isAllowed: boolean
-  readonly obstacle: Obstacle
-  readonly freePages: number
-  /** The free pages that count. They must exceed the mark and the reserve together. */
-  readonly usablePages: number
-  readonly markPages: number
-  readonly reservePages: number
-  /** The order of the largest free block that is not set aside, or NONE. */
-  readonly largestOrder: number
+  readonly stop: Stop
+  /** Of the pass that serves the request, or else of the last pass. */
+  readonly finding: ZoneFinding
+  /** Whether it could serve, but the first pass goes on to a zone where it mixes no migrate types. */
+  readonly isSpared: boolean
 }
 
 export interface Verdict {
   readonly gfp: number
   readonly order: number
   readonly node: number
+  readonly nodemask: readonly number[] | undefined
   /** The zone that would serve the request at once, if any. */
   readonly servedBy: Zone | undefined
   /** Whether it would take the zone under its low watermark. */
   readonly isBelowLow: boolean
   readonly mayBlock: boolean
+  /** Why no zone serves it, unless one does or the flags allow none. */
+  readonly cause: Refusal | undefined
   /** The allowed zones in the order in which they are tried, then the others. */
   readonly zones: readonly ZoneVerdict[]
 }
 
 export function judge(pages: PageAllocator, request: Request): Verdict {
-  const { gfp, order, node } = request
-  const allowed = request.zones
-  const obstacleIn = (zone: Zone, allocFlags: number): Obstacle => {
-    const obstacle = pages.obstacle(zone, request, allocFlags)
-    if (obstacle !== Obstacle.None || pages.canSupply(zone, request, allocFlags)) return obstacle
-    return zone.buddy.freePages === 0 ? Obstacle.Watermark : Obstacle.Fragmentation
-  }
-  const serverIn = (allocFlags: number): Zone | undefined =>
-    allowed
-      .filter((zone) => !(allocFlags & AllocFlags.NoFragment) || zone.node === allowed[0].node)
-      .find((zone) => obstacleIn(zone, allocFlags) === Obstacle.None)
+  const { gfp, order, node, nodemask, fastFlags, zones: allowed } = request
+  const serves = (zone: Zone, allocFlags: number): boolean =>
+    (!(allocFlags & AllocFlags.NoFragment) || zone.node === allowed[0].node) &&
+    pages.obstacle(zone, request, allocFlags) === Obstacle.None &&
+    pages.canSupply(zone, request, allocFlags)
 
-  const first = request.fastFlags
   const last = pages.lastFlags(request)
-  const aboveLow = serverIn(first) ?? serverIn(first & ~AllocFlags.NoFragment)
-  const servedBy = aboveLow ?? serverIn(last & ~AllocFlags.NoMarks) ?? serverIn(last)
+  const passes = [fastFlags, fastFlags & ~AllocFlags.NoFragment, last & ~AllocFlags.NoMarks, last]
+  const pass = passes.find((flags) => allowed.some((zone) => serves(zone, flags))) ?? last
+  const servedBy = allowed.find((zone) => serves(zone, pass))
 
   const others = pages.memory.populated.filter((zone) => !allowed.includes(zone)).reverse()
-  const zones = [...allowed, ...others].map((zone) => ({
-    zone,
-    isAllowed: allowed.includes(zone),
-    obstacle: obstacleIn(zone, last),
-    freePages: zone.buddy.freePages,
-    usablePages: usablePages(pages.rules, zone, order, last),
-    markPages: markFor(pages.rules, zone, last),
-    reservePages: zone.lowmemReserve[request.highest],
-    largestOrder: largestUsableOrder(zone, last & AllocFlags.Cma),
-  }))
-  const isBelowLow = aboveLow === undefined
-  const mayBlock = (gfp & Gfp.DirectReclaim) !== 0
-  return { gfp, order, node, servedBy, isBelowLow, mayBlock, zones }
+  const zones = [...allowed, ...others].map((zone, position): ZoneVerdict => {
+    const finding = findingOf(pages, zone, request, pass & ~AllocFlags.NoFragment)
+    if (position >= allowed.length) return { zone, stop: 'barred', finding, isSpared: false }
+    const isPassedOver = servedBy !== undefined && position < allowed.indexOf(servedBy)
+    return { zone, stop: finding.stop, finding, isSpared: isPassedOver && finding.stop === 'none' }
+  })
+  return {
+    gfp,
+    order,
+    node,
+    nodemask,
+    servedBy,
+    isBelowLow: (pass & AllocFlags.MinMark) !== 0,
+    mayBlock: (gfp & Gfp.DirectReclaim) !== 0,
+    cause: servedBy ? undefined : causeOf(zones.map(({ stop }) => stop)),
+    zones,
+  }
+}
+
+/** The figures alone decide, but for a block that waits on this CPU's own lists. */
+function findingOf(
+  pages: PageAllocator,
+  zone: Zone,
+  request: Request,
+  allocFlags: number,
+): ZoneFinding {
+  const { order, highest } = request
+  const finding = judgeZone(pages.rules, zone, { order, highest, allocFlags })
+  const isServed =
+    pages.obstacle(zone, request, allocFlags) === Obstacle.None &&
+    pages.canSupply(zone, request, allocFlags)
+  return isServed ? { ...finding, stop: 'none', obstacle: Obstacle.None } : finding
 }

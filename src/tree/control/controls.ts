@@ -1,6 +1,7 @@
 /** Every control file, by name, in the order of the manual. */
 import type { Control } from './control.js'
-import { explain, free, page, script, tick } from './general.js'
+import { explain } from './explain.js'
+import { free, page, script, tick } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
 import { alloc_pages, drain_all_pages, vmalloc } from './pages.js'
 import * as slab from './slab.js'

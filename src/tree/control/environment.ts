@@ -4,6 +4,7 @@ import type { Holders } from '../../allocations/holders.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Log } from '../log.js'
 import type { FilesByStore } from '../sys/vstore-files.js'
+import type { Dmesg } from '../views/dmesg.js'
 
 export interface Environment {
   readonly machine: Machine
@@ -11,6 +12,9 @@ export interface Environment {
   readonly holders: Holders
   readonly storeFiles: FilesByStore
   readonly log: Log
+  readonly dmesg: Dmesg
+  /** Whether the machine is the likeness of a capture that lacks them. */
+  readonly hasGuessedWatermarks: boolean
   /** For each control file that answers questions, by its name: how to answer the last one. */
   readonly questions: Map<string, () => string | undefined>
   /** The name of the process that the OOM killer last ended. */

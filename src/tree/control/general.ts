@@ -1,13 +1,10 @@
 /** Control files that are not about one allocator. */
-import { judge } from '../../mm/page/verdict.js'
 import { parseBounded, parseNumber } from '../../text/values.js'
-import { renderVerdict } from '../views/explain.js'
 import { renderPage } from '../views/page.js'
 import { type Control, control, defaulted } from './control.js'
 import * as options from './options.js'
 
-const { anyCpu, assertCpu, bounded, cpu, gfp, newName, node, order, parseCount, percent, seed } =
-  options
+const { anyCpu, assertCpu, bounded, newName, parseCount, percent, seed } = options
 
 /** About 32 years. */
 const MAX_TICK_SECONDS = 1e9
@@ -44,20 +41,6 @@ export const tick = control({
   },
   example: '10',
   run: ({ machine }, seconds) => machine.tick(seconds),
-})
-
-export const explain = control({
-  summary: 'Ask whether a request would succeed; reading then gives the verdict for each zone',
-  options: { order, gfp, node, cpu },
-  example: 'order=5 gfp=GFP_ATOMIC',
-  run({ machine, questions }, _subject, { order, gfp, node, cpu }) {
-    questions.set('explain', () => {
-      machine.pages.context.runOn(cpu, node)
-      const verdict = judge(machine.pages, machine.pages.requestFor(gfp, order))
-      machine.pages.context.runOn(0)
-      return renderVerdict(machine, verdict)
-    })
-  },
 })
 
 export const page = control({

@@ -3,7 +3,7 @@ import { version } from '../../mm/kernels/flag-tables.js'
 import { Gfp } from '../../mm/page/gfp.js'
 import type { ZoneFinding } from '../../mm/page/stops.js'
 import { Obstacle } from '../../mm/page/watermarks.js'
-import { humanSize } from '../../text/format.js'
+import { humanSize, plural } from '../../text/format.js'
 import { countedPages } from './stop-words.js'
 
 export interface Situation {
@@ -21,6 +21,8 @@ export interface Situation {
   readonly evictableBytes?: number
   /** Whether any of the pages in use could be moved, where that is known. */
   readonly canMovePages?: boolean
+  /** A simulated machine has fewer knobs, and its user can free memory at will. */
+  readonly isSimulated?: boolean
 }
 
 export function remediesFor(situation: Situation): string[] {
@@ -54,7 +56,7 @@ function forLargeBlocks(situation: Situation): string[] {
   const remedies = change === undefined ? [] : [change]
   if (canMovePages === false) {
     remedies.push(
-      "Free some of the kernel's own pages that lie between the free ones; compaction cannot move them.",
+      'Free some of the pinned pages that lie between the free ones; compaction cannot move them.',
     )
   } else if (hasCompaction) {
     const dropping = evictableBytes
@@ -63,7 +65,7 @@ function forLargeBlocks(situation: Situation): string[] {
     remedies.push(
       `Compact memory beforehand with \`echo 1 > /proc/sys/vm/compact_memory\`${dropping}.`,
     )
-    if (kernelVersion >= version(5, 9))
+    if (kernelVersion >= version(5, 9) && !situation.isSimulated)
       remedies.push(
         'Raise vm.compaction_proactiveness, so that the kernel keeps large blocks ready.',
       )
@@ -99,8 +101,12 @@ function forMorePages(situation: Situation): string[] {
     remedies.push(
       'Set vm.watermark_boost_factor to 0: without the boost, the zone is above its mark.',
     )
+  if (situation.isSimulated) {
+    const shortPages = Math.max(1, markPages + reservePages + 1 - countedPages(finding))
+    remedies.push(`Free ${plural(shortPages, 'page')} in that zone.`)
+  }
   if (gfp & Gfp.DirectReclaim) {
-    if ((gfp & (Gfp.Io | Gfp.Fs)) !== (Gfp.Io | Gfp.Fs) && evictableBytes)
+    if ((gfp & (Gfp.Io | Gfp.Fs)) !== (Gfp.Io | Gfp.Fs) && evictableBytes && !situation.isSimulated)
       remedies.push(
         'Lower vm.dirty_ratio: a request without __GFP_FS cannot write dirty pages out to free them.',
       )

@@ -16,6 +16,16 @@ export const STOP_LABELS: Record<Stop, string> = {
   unknown: 'unknown',
 }
 
+/** The same, to follow "stopped by". */
+export const OBSTACLE_NAMES: Record<ZoneFinding['stop'], string> = {
+  none: 'nothing',
+  cma: 'the CMA area',
+  highatomic: 'the high-atomic reserve',
+  watermark: 'the watermark',
+  'lowmem-reserve': 'the lowmem reserve',
+  fragmentation: 'fragmentation',
+}
+
 export interface ZoneRow {
   readonly name: string
   readonly label: string
@@ -40,7 +50,9 @@ export function evidenceOf(finding: ZoneFinding, pageSize: number): string {
       return `${free}, but too few of them in blocks of ${sizeOf(terms.order)} or more`
     if (stop !== 'fragmentation')
       return `${plural(largeBlocks, 'block')} of ${sizeOf(terms.order)} or more, all ${kept}`
-    return largestOrder === NONE ? `${free}, but in no block that it may use` : largest
+    return largestOrder === NONE
+      ? `${free}, but in no block that it may use`
+      : `${free}, but ${largest}`
   }
   if (obstacle !== Obstacle.None && largestOrder === NONE && !isUnderMark(finding)) {
     const isSetAside = stop === 'cma' || stop === 'highatomic'
@@ -101,6 +113,8 @@ export function reasonOf(
     obstacle === Obstacle.Fragmentation
       ? 'the only blocks that are large enough'
       : 'the pages that would serve it'
+  if (freeBytes === 0)
+    return `Nothing ${tense === 'now' ? 'is' : 'was'} free in the zones that it ${may} use.`
   if (stop === 'highatomic')
     return `${free}, but ${what} are set aside for high-order atomic requests.`
   if (stop === 'cma')

@@ -1,0 +1,217 @@
+/** The `dmesg` file: the machine's failures and kills, as its kernel would print them. */
+import type { KernelVersion } from '../../mm/kernels/kernel.js'
+import type { Machine } from '../../mm/machine.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { KIB, MIB, sum } from '../../mm/memory/units.js'
+import { Gfp } from '../../mm/page/gfp.js'
+import type { Request } from '../../mm/page/page-allocator.js'
+import type { Verdict } from '../../mm/page/verdict.js'
+import { CacheFlag } from '../../mm/slab/cache.js'
+import type { Process } from '../../mm/users/processes.js'
+import type { VmallocRefusal } from '../../mm/vmalloc/vmalloc.js'
+import { left, printable, right } from '../../text/format.js'
+import { gfpNames, gfpNumber } from '../../text/gfp.js'
+import { nodeCounters, pagesOf } from '../proc/counters.js'
+import { showMem, showOldMem } from './show-mem.js'
+
+/** Like the kernel's own buffer, it forgets the oldest reports when it is full. */
+const BUFFER_BYTES = MIB
+
+const COMM_LENGTH = 15
+
+/** Stands for the task's name until that is known. No name can have it. */
+const TASK = '\0'
+
+interface Entry {
+  readonly text: string
+  task: string
+  /** The failure that it reports, if it is one. */
+  readonly verdict?: Verdict
+}
+
+export class Dmesg {
+  private readonly entries: Entry[] = []
+  private sizeBytes = 0
+
+  constructor(private readonly machine: Machine) {
+    machine.failures.listeners.push((verdict) => this.reportFailure(verdict))
+    machine.vmalloc.listeners.push((refusal) => this.reportVmalloc(refusal))
+    machine.oomKiller.listeners.push((victim, request) => this.reportKill(victim, request))
+  }
+
+  render(): string {
+    return this.entries.map(({ text, task }) => text.split(TASK).join(commOf(task))).join('')
+  }
+
+  /** Names the task whose request failed, once the line that made it has been refused. */
+  attribute(verdict: Verdict, task: string): void {
+    const entry = this.entries.at(-1)
+    if (entry?.verdict === verdict) entry.task = task
+  }
+
+  private reportFailure(verdict: Verdict): void {
+    const { gfp, order, nodemask, mayBlock } = verdict
+    // A process that has just been killed fails its last request, and the kill has said why.
+    if (gfp & Gfp.NoWarn || this.machine.processes.current?.isAlive === false) return
+    const first = this.isOld
+      ? `${TASK}: page allocation failure. order:${order}, mode:${this.modeOf(gfp)}`
+      : `${TASK}: page allocation failure: order:${order}, mode:${this.modeOf(gfp)}, nodemask=${maskOf(nodemask)}`
+    const frames = [...(this.isOld ? [] : ['warn_alloc']), '__alloc_pages']
+    const memory = this.memoryFor(gfp, mayBlock ? nodemask : undefined)
+    this.add([first, ...this.trace(frames), ...memory], { verdict })
+  }
+
+  private reportVmalloc({ caller, sizeBytes, gfp, lacked }: VmallocRefusal): void {
+    const { geometry } = this.machine
+    const advice = 'use vmalloc=<size> to increase size.'
+    if (gfp & Gfp.NoWarn || (this.isOld && lacked === 'ram')) return
+    if (this.isOld) return this.add([`allocation failed: out of vmalloc space - ${advice}`])
+    const gapBytes = (geometry.pagesFor(sizeBytes) + 1) * geometry.pageSize
+    const why = lacked === 'ram' ? 'exceeds total pages' : 'vm_struct allocation failed'
+    const lines = [
+      ...(lacked === 'ram' ? [] : [`vmap allocation for size ${gapBytes} failed: ${advice}`]),
+      `${TASK}: vmalloc error: size ${sizeBytes}, ${why}, mode:${this.modeOf(gfp)}, nodemask=(null)`,
+      ...this.trace(['warn_alloc', '__vmalloc_node_range']),
+      ...this.memoryFor(gfp),
+    ]
+    this.add(lines, { task: caller })
+  }
+
+  private reportKill(victim: Process, request: Request): void {
+    const { gfp, order, nodemask } = request
+    const { pid, table, residentPages, tablePages } = victim
+    const kB = (pages: number): string => `${this.machine.geometry.kib(pages)}kB`
+    const name = commOf(victim.name)
+    const invoked = `${TASK} invoked oom-killer: gfp_mask=${this.modeOf(gfp)}, order=${order}`
+    const killed = `Out of memory: Killed process ${pid} (${name})`
+    const frames = ['out_of_memory', '__alloc_pages']
+    if (this.isOld)
+      return this.add([
+        `${invoked}, oomkilladj=0`,
+        ...this.trace(frames),
+        ...this.memoryFor(gfp, nodemask),
+        `${killed}.`,
+      ])
+    this.add([
+      `${invoked}, oom_score_adj=0`,
+      ...this.trace(['dump_header', 'oom_kill_process', ...frames]),
+      ...this.memoryFor(gfp, nodemask),
+      ...unreclaimableSlab(this.machine),
+      ...taskTable(this.machine),
+      `oom-kill:constraint=CONSTRAINT_${nodemask ? 'MEMORY_POLICY' : 'NONE'},nodemask=${maskOf(nodemask)},task=${name},pid=${pid},uid=0`,
+      `${killed} total-vm:${kB(table.length + filePagesOf(victim, 'pages'))}, anon-rss:${kB(residentPages)}, file-rss:${kB(filePagesOf(victim, 'resident'))}, shmem-rss:0kB, UID:0 pgtables:${kB(tablePages)} oom_score_adj:0`,
+    ])
+  }
+
+  private get isOld(): boolean {
+    return this.machine.kernel.version === '2.6'
+  }
+
+  private modeOf(gfp: number): string {
+    const dialect = this.machine.kernel.gfp
+    const number = gfpNumber(gfp, dialect)
+    return this.isOld ? number : `${number}(${gfpNames(gfp, dialect)})`
+  }
+
+  /** There is no code here, so each frame has only its name. */
+  private trace(frames: readonly string[]): string[] {
+    const { kernel, pages, processes } = this.machine
+    const [cpu, pid] = [pages.context.cpu, processes.current?.pid ?? 0]
+    const whose: Record<KernelVersion, string> = {
+      '2.6': `Pid: ${pid}, comm:`,
+      '6.1': `CPU: ${cpu} PID: ${pid} Comm:`,
+      '6.12': `CPU: ${cpu} UID: 0 PID: ${pid} Comm:`,
+    }
+    const names = ['dump_stack', ...frames].map((name) => ` ${name}+0x0/0x0`)
+    return [
+      `${whose[kernel.version]} ${TASK} Not tainted ${kernel.release} #1`,
+      'Call Trace:',
+      ...(this.isOld ? names : [' <TASK>', ...names, ' </TASK>']),
+    ]
+  }
+
+  private memoryFor(gfp: number, nodemask?: readonly number[]): string[] {
+    const { machine } = this
+    if (this.isOld) return showOldMem(machine)
+    const highest = machine.pages.highestZone(gfp)
+    const shown = machine.memory.populated.filter(
+      ({ index, node }) => index <= highest && (nodemask?.includes(node) ?? true),
+    )
+    return showMem(machine, shown)
+  }
+
+  private add(lines: readonly string[], known: Partial<Entry> = {}): void {
+    const { seconds, processes } = this.machine
+    const stamp = `[${right(seconds.toFixed(6), 12)}] `
+    const text = lines.map((line) => `${stamp}${line}\n`).join('')
+    this.entries.push({ text, task: processes.current?.name ?? 'kmemfs', ...known })
+    this.sizeBytes += text.length
+    while (this.sizeBytes > BUFFER_BYTES && this.entries.length > 1)
+      this.sizeBytes -= this.entries.shift()?.text.length ?? 0
+  }
+}
+
+function commOf(name: string): string {
+  return printable(Array.from(name).slice(0, COMM_LENGTH).join(''))
+}
+
+/** `0-1,3` */
+function maskOf(nodes: readonly number[] | undefined): string {
+  if (nodes === undefined) return '(null)'
+  const sorted = nodes.toSorted((a, b) => a - b)
+  const firsts = sorted.filter((node) => !sorted.includes(node - 1))
+  const lasts = sorted.filter((node) => !sorted.includes(node + 1))
+  return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(',')
+}
+
+function filePagesOf({ spec }: Process, which: 'pages' | 'resident'): number {
+  return sum(spec.files, (file) => (which === 'pages' ? file.table.length : file.residentPages))
+}
+
+/** The kernel lists these caches only if they hold more than all processes and files together. */
+function unreclaimableSlab(machine: Machine): string[] {
+  const zones = machine.memory.populated
+  const userPages = pagesOf(
+    zones,
+    Owner.Anonymous,
+    Owner.CopyOnWrite,
+    Owner.PageCache,
+    Owner.Buffers,
+    Owner.Shmem,
+  )
+  if ((nodeCounters(machine, zones).nr_slab_unreclaimable ?? 0) <= userPages) return []
+  const rows = machine.slab
+    .allCaches()
+    .toReversed()
+    .filter(({ flags, slabs }) => !(flags & CacheFlag.ReclaimAccount) && slabs.totalObjects > 0)
+    .map((cache) => {
+      const size = (objects: number): string =>
+        `${right(Math.floor((objects * cache.geometry.strideBytes) / KIB), 10)}KB`
+      return `${left(printable(cache.name), 17)} ${size(cache.figures().activeObjects)} ${size(cache.slabs.totalObjects)}`
+    })
+  return ['Unreclaimable slab info:', 'Name                      Used          Total', ...rows]
+}
+
+function taskTable({ kernel, geometry, processes }: Machine): string[] {
+  const splitsRss = kernel.version === '6.12'
+  const rows = [...processes.all.values()].map((process) => {
+    const { pid, name, table, residentPages, swappedPages, tablePages } = process
+    const filePages = filePagesOf(process, 'resident')
+    const sizes = [table.length + filePagesOf(process, 'pages'), residentPages + filePages]
+    const split = splitsRss ? [right(residentPages, 8), right(filePages, 8), right(0, 9)] : []
+    const rest = [tablePages * geometry.pageSize, swappedPages].map((figure) => right(figure, 8))
+    const cells = [
+      right(0, 5),
+      right(pid, 5),
+      ...sizes.map((pages) => right(pages, 8)),
+      ...split,
+      ...rest,
+    ]
+    return `[${right(pid, 7)}] ${cells.join(' ')} ${right(0, 13)} ${commOf(name)}`
+  })
+  return [
+    'Tasks state (memory values in pages):',
+    `[  pid  ]   uid  tgid total_vm      rss ${splitsRss ? 'rss_anon rss_file rss_shmem ' : ''}pgtables_bytes swapents oom_score_adj name`,
+    ...rows,
+  ]
+}
