@@ -165,7 +165,7 @@ const plain = (quiet) => [
   fragmentation(DMA, 2, 5, 'GFP_KERNEL'),
   highAtomic(DMA32, 2, quiet),
   highAtomic(DMA32, 4, 'GFP_NOIO'),
-  ...[0, 1, 3].map(everywhere),
+  ...[0, 1, 4].map(everywhere),
   ...kills(520),
   hugeVmalloc('2G'),
 ]

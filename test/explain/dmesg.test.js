@@ -1,0 +1,148 @@
+// kmemfs's own failures, printed as a kernel prints them and read back as a real log is.
+import assert from 'node:assert/strict'
+import fc from 'fast-check'
+import t from 'tap'
+import { KERNEL_NAMES } from '../../dist/mm/kernels/kernel.js'
+import { start } from '../support/machines.js'
+import { explain, recorded } from './support.js'
+
+const NOWARN = 0x2000
+
+const order = fc.integer({ min: 0, max: 10 })
+const flags = fc
+  .tuple(
+    fc.constantFrom('GFP_ATOMIC', 'GFP_NOIO|__GFP_NORETRY', 'GFP_NOFS|__GFP_HIGH', 'GFP_KERNEL'),
+    fc.constantFrom('', '', '|GFP_DMA', '|GFP_DMA32', '|__GFP_MOVABLE', '|__GFP_HIGHMEM'),
+  )
+  .map((parts) => parts.join(''))
+const name = fc.constantFrom('a', 'b', 'c')
+
+const line = fc.oneof(
+  fc
+    .tuple(name, order, flags)
+    .map(([n, o, f]) => `-alloc_pages ${n} order=${o} count=max gfp=${f}`),
+  fc.tuple(name, fc.integer({ min: 2, max: 9 })).map(([n, every]) => `-free ${n} every=${every}`),
+  fc
+    .tuple(name, fc.integer({ min: 1, max: 99 }))
+    .map(([n, share]) => `-free ${n} percent=${share}`),
+  fc.constant('drain_all_pages 1'),
+)
+
+/** Reserves a page block for atomic requests, and leaves the rest of memory in single pages. */
+const RESERVE_AND_SCATTER = [
+  'alloc_pages p order=4 count=max gfp=GFP_NOWAIT',
+  '-alloc_pages p order=4 gfp=GFP_ATOMIC',
+  'free p',
+  'alloc_pages p count=max gfp=GFP_NOWAIT',
+  'free p every=2',
+  'drain_all_pages 1',
+]
+
+const scenario = fc
+  .tuple(fc.constantFrom([], RESERVE_AND_SCATTER), fc.array(line, { minLength: 8, maxLength: 14 }))
+  .map((parts) => parts.flat())
+
+for (const kernel of KERNEL_NAMES) {
+  t.test(`${kernel}: explain of dmesg agrees with the allocator's own verdict`, async (t) => {
+    const cma = kernel.endsWith('distro') ? { cma: '8M' } : {}
+    // Linux 6.12 reserves no page block in a zone that has fewer than a hundred.
+    const memory = kernel.startsWith('linux-6.12') ? '448M' : '64M'
+    const causes = new Set()
+    const property = fc.property(scenario, (lines) => {
+      const m = start({ kernel, memory, cpus: 2, ...cma })
+      const verdicts = []
+      m.machine.failures.listeners.push((verdict) => verdict.gfp & NOWARN || verdicts.push(verdict))
+      m.run(...lines)
+      const answers = explain(m.read('dmesg'))
+      assert.equal(answers.length, verdicts.length)
+      for (const [i, verdict] of verdicts.entries()) {
+        const { cause, stops, words } = answers[i]
+        assert.equal(answers[i].order, verdict.order)
+        assert.equal(cause, verdict.cause, words)
+        for (const { zone, stop } of verdict.zones)
+          assert.equal(stops[`${zone.node}.${zone.name}`] ?? 'barred', stop, words)
+        causes.add(cause)
+      }
+    })
+    fc.assert(property, {
+      seed: Number(process.env.SEED ?? 1),
+      numRuns: Number(process.env.RUNS ?? 25),
+    })
+    const wanted = ['watermark', 'fragmentation', ...(kernel === 'linux-2.6' ? [] : ['highatomic'])]
+    for (const cause of [...wanted, ...Object.keys(cma)]) t.ok(causes.has(cause), cause)
+  })
+}
+
+/** Each kind of line once, without its figures, its names or its call trace. */
+function formOf(text) {
+  const forms = text
+    .split('\n')
+    .map((each) => each.replace(/^\[ *\d+\.\d+\] /, ''))
+    .filter((each) => !/\+0x|^(R[A-Z\d]{2}|Code|input|Workqueue):/.test(each))
+    .map((each) =>
+      each
+        .replace(/ \([A-Z]+\)/g, '')
+        .replace(/0x\w+\(.*?\)/, 'FLAGS')
+        .replace(/^\S+ +\d+KB +\d+KB$/, 'CACHE')
+        .replace(/\bsh$|kworker\S*\d/, 'dd')
+        .replace(/ *\d+/g, '0')
+        .trimEnd(),
+    )
+  return [...new Set(forms)]
+}
+
+t.test("a kill has the lines of the real kernel's, and names who held the memory", async (t) => {
+  const m = start({ kernel: 'linux-6.1', memory: '256M' })
+  m.run('kmem_cache_create leak size=3000', 'kmem_cache_alloc l cache=leak count=45000')
+  m.run('-process dd rss=100M')
+  const real = formOf(recorded('6.1-slab-leak')).filter((each) => !each.startsWith('Normal'))
+  t.same(formOf(m.read('dmesg')), real)
+  const [kill] = explain(m.read('dmesg'))
+  t.has(kill, { kind: 'oom', cause: 'watermark', largestHolder: 'unreclaimable-slab' })
+  t.match(kill.words, /killed dd[^]*largest cache is leak /)
+})
+
+t.test('a failure is told under its name, unless __GFP_NOWARN forbids it', async (t) => {
+  const m = start({ memory: '64M' })
+  m.run('alloc_pages quiet count=max gfp=GFP_NOWAIT|__GFP_NOWARN')
+  t.equal(m.read('dmesg'), '')
+  m.run('-alloc_pages a_name_that_is_too_long order=4 gfp=GFP_NOWAIT', '-vmalloc huge size=1G')
+  t.match(
+    m.read('dmesg'),
+    /a_name_that_is_: page allocation failure: order:4, mode:0x800\(GFP_NOWAIT\)/,
+  )
+  t.has(explain(m.read('dmesg'))[1], { kind: 'vmalloc-failure', cause: 'vmalloc-space' })
+})
+
+t.test('old reports make room for new ones', async (t) => {
+  const m = start({ memory: '16M' })
+  m.run('alloc_pages all count=max gfp=GFP_NOWAIT')
+  for (let i = 0; i < 1000; i++) m.run(`-alloc_pages n${i} order=4 gfp=GFP_NOWAIT`)
+  const text = m.read('dmesg')
+  t.ok(text.length < 1.1 * 2 ** 20)
+  t.notMatch(text, 'n0: page')
+  t.match(text, 'n999: page')
+})
+
+t.test('$CTL/explain gives the same causes', async (t) => {
+  const m = start({ kernel: 'linux-6.1', memory: '256M' })
+  const ask = (question) => JSON.parse(m.ask('explain', `${question} json=1`)).reports[0]
+  t.has(ask('order=3'), { verdict: 'succeed', cause: null, servedBy: { name: 'DMA32' } })
+  m.run(...RESERVE_AND_SCATTER, 'alloc_pages rest order=1 count=max gfp=GFP_NOWAIT')
+  t.has(ask('order=5 gfp=GFP_NOWAIT'), { verdict: 'fail', cause: 'highatomic' })
+  t.match(m.ask('explain', 'order=5 gfp=GFP_NOWAIT'), /DMA32: stopped by the high-atomic reserve/)
+  t.equal(ask('order=5 gfp=GFP_ATOMIC').verdict, 'succeed')
+})
+
+t.test(
+  'a zone under its low mark is not called ok when the request goes on to the next',
+  async (t) => {
+    const m = start({ kernel: 'linux-6.1', memory: '256M' })
+    const zone = m.zone('DMA32')
+    m.run(`alloc_pages p order=4 count=${Math.floor((zone.freePages - zone.lowPages) / 16)}`)
+    t.match(
+      m.ask('explain', 'order=4'),
+      /would succeed now, in DMA\n.*DMA32: stopped by the watermark\n.*\(low mark/,
+    )
+  },
+)
