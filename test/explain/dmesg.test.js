@@ -3,7 +3,7 @@ import assert from 'node:assert/strict'
 import fc from 'fast-check'
 import t from 'tap'
 import { KERNEL_NAMES } from '../../dist/mm/kernels/kernel.js'
-import { start } from '../support/machines.js'
+import { pathOf, start } from '../support/machines.js'
 import { explain, recorded } from './support.js'
 
 const NOWARN = 0x2000
@@ -100,6 +100,43 @@ t.test("a kill has the lines of the real kernel's, and names who held the memory
   const [kill] = explain(m.read('dmesg'))
   t.has(kill, { kind: 'oom', cause: 'watermark', largestHolder: 'unreclaimable-slab' })
   t.match(kill.words, /killed dd[^]*largest cache is leak /)
+})
+
+t.test(
+  "the recorded scripts print the real kernel's lines for the nodes that only they use",
+  async (t) => {
+    const only = 'GFP_NOWAIT|__GFP_THISNODE|__GFP_HIGH'
+    const scripts = {
+      '6.12-cma': [
+        `alloc_pages p order=0 count=max node=2 gfp=${only}`,
+        '-alloc_pages x order=0 node=2 gfp=GFP_ATOMIC|__GFP_THISNODE',
+      ],
+      '6.12-fragmented': [
+        `alloc_pages p order=2 count=max node=1 gfp=${only}`,
+        'free p every=2',
+        'drain_all_pages 1',
+        '-alloc_pages x order=7 node=1 gfp=GFP_ATOMIC|__GFP_THISNODE|__GFP_COMP',
+      ],
+    }
+    const comparable = (text) =>
+      text.match(/page allocation failure.*|Node [12] .*|\d+ pages [RHrch].*/g)
+    for (const [name, lines] of Object.entries(scripts)) {
+      const m = start({ machine: pathOf('test/conformance/linux-6.12-distro/machine.json') })
+      m.run(...lines)
+      t.same(comparable(m.read('dmesg')), comparable(recorded(name)))
+      t.same(formOf(m.read('dmesg').replace(/\bx(?=:| Not)/g, 'dd')), formOf(recorded(name)))
+    }
+  },
+)
+
+t.test('a CMA area that is too full says what it has left', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '256M', cma: '32M' })
+  m.run('/sys/kernel/debug/cma/reserved/alloc 6000', '-/sys/kernel/debug/cma/reserved/alloc 4096')
+  t.equal(
+    m.read('dmesg').replaceAll('[    0.000000] ', ''),
+    'cma: __cma_alloc: reserved: alloc failed, req-size: 4096 pages, ret: -12\n' +
+      'cma: number of available pages: 2192@6000=> 2192 free of 8192 total pages\n',
+  )
 })
 
 t.test('a failure is told under its name, unless __GFP_NOWARN forbids it', async (t) => {

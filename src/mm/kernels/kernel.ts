@@ -27,6 +27,7 @@ export type ConfigOption =
   | 'MEMORY_FAILURE'
   | 'NUMA'
   | 'NUMA_BALANCING'
+  | 'PRINTK_TIME'
   | 'PROC_PAGE_MONITOR'
   | 'SLAB_MERGE_DEFAULT'
   | 'SLUB'

@@ -15,6 +15,7 @@ const OPTIONS: readonly ConfigOption[] = [
   'MEMORY_FAILURE',
   'NUMA',
   'NUMA_BALANCING',
+  'PRINTK_TIME',
   'PROC_PAGE_MONITOR',
   'SLAB_MERGE_DEFAULT',
   'SLUB',

@@ -3,6 +3,7 @@ import type { KernelVersion } from '../../mm/kernels/kernel.js'
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
 import { KIB, MIB, sum } from '../../mm/memory/units.js'
+import type { CmaArea, RangeFailure } from '../../mm/page/cma.js'
 import { Gfp } from '../../mm/page/gfp.js'
 import type { Request } from '../../mm/page/page-allocator.js'
 import type { Verdict } from '../../mm/page/verdict.js'
@@ -18,6 +19,8 @@ import { showMem, showOldMem } from './show-mem.js'
 const BUFFER_BYTES = MIB
 
 const COMM_LENGTH = 15
+
+const ERRNO_NUMBERS = { ENOMEM: 12, EBUSY: 16 }
 
 /** Stands for the task's name until that is known. No name can have it. */
 const TASK = '\0'
@@ -36,6 +39,8 @@ export class Dmesg {
   constructor(private readonly machine: Machine) {
     machine.failures.listeners.push((verdict) => this.reportFailure(verdict))
     machine.vmalloc.listeners.push((refusal) => this.reportVmalloc(refusal))
+    const { cma } = machine
+    cma?.listeners.push((pages, error) => this.reportCma(cma, pages, error))
     machine.oomKiller.listeners.push((victim, request) => this.reportKill(victim, request))
   }
 
@@ -75,6 +80,17 @@ export class Dmesg {
       ...this.memoryFor(gfp),
     ]
     this.add(lines, { task: caller })
+  }
+
+  private reportCma(area: CmaArea, pages: number, error: RangeFailure): void {
+    const [first, end] = area.range
+    // The kernel refuses a request that is larger than the area without a word.
+    if (pages > end - first) return
+    const gaps = area.gaps().map(([from, to]) => `${to - from}@${from - first}`)
+    this.add([
+      `cma: __cma_alloc: reserved: alloc failed, req-size: ${pages} pages, ret: -${ERRNO_NUMBERS[error]}`,
+      `cma: number of available pages: ${gaps.join('+')}=> ${end - first - area.usedPages} free of ${end - first} total pages`,
+    ])
   }
 
   private reportKill(victim: Process, request: Request): void {
@@ -132,17 +148,14 @@ export class Dmesg {
 
   private memoryFor(gfp: number, nodemask?: readonly number[]): string[] {
     const { machine } = this
-    if (this.isOld) return showOldMem(machine)
-    const highest = machine.pages.highestZone(gfp)
-    const shown = machine.memory.populated.filter(
-      ({ index, node }) => index <= highest && (nodemask?.includes(node) ?? true),
-    )
-    return showMem(machine, shown)
+    return this.isOld
+      ? showOldMem(machine)
+      : showMem(machine, machine.pages.highestZone(gfp), nodemask)
   }
 
   private add(lines: readonly string[], known: Partial<Entry> = {}): void {
-    const { seconds, processes } = this.machine
-    const stamp = `[${right(seconds.toFixed(6), 12)}] `
+    const { kernel, seconds, processes } = this.machine
+    const stamp = kernel.config.has('PRINTK_TIME') ? `[${right(seconds.toFixed(6), 12)}] ` : ''
     const text = lines.map((line) => `${stamp}${line}\n`).join('')
     this.entries.push({ text, task: processes.current?.name ?? 'kmemfs', ...known })
     this.sizeBytes += text.length

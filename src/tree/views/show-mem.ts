@@ -39,10 +39,18 @@ const TYPE_LETTERS = [
   [MigrateType.Isolate, 'I'],
 ] as const
 
-/** Linux 6. `shown` are the zones that the request could have used, or all of a node's that it could not. */
-export function showMem(machine: Machine, shown: readonly Zone[]): string[] {
+/** Linux 6, which leaves out the zones above `highest` and the nodes outside `nodemask`. */
+export function showMem(
+  machine: Machine,
+  highest: ZoneIndex,
+  nodemask?: readonly number[],
+): string[] {
   const { memory, kernel } = machine
   const all = memory.populated
+  const allowed = memory.onlineNodes
+    .map(({ id }) => id)
+    .filter((id) => nodemask?.includes(id) ?? true)
+  const shown = all.filter(({ index, node }) => index <= highest && allowed.includes(node))
   const nodes = [...new Set(shown.map(({ node }) => node))]
   const totals = { ...pageCounts(machine, all), free_pcp: pagesOf(shown, Owner.PerCpu) }
   const present = sum(all, (zone) => zone.presentPages)
@@ -63,7 +71,7 @@ export function showMem(machine: Machine, shown: readonly Zone[]): string[] {
       reservesOf(machine, zone),
     ]),
     ...shown.map((zone) => freeListsOf(machine, zone, TYPE_LETTERS)),
-    ...hugePageLines(machine, nodes),
+    ...hugePageLines(machine, allowed),
     `${filePages(all)} total pagecache pages`,
     '0 pages in swap cache',
     ...swapLines(machine),
@@ -176,8 +184,13 @@ function freeListsOf(
   return `${titleOf(machine, zone)}: ${entries.join(' ')} = ${geometry.kib(pages)}kB`
 }
 
-function hugePageLines(_machine: Machine, _nodes: readonly number[]): string[] {
-  return []
+function hugePageLines({ hugetlb, geometry }: Machine, nodes: readonly number[]): string[] {
+  return nodes.flatMap((node) =>
+    hugetlb.pools.map(
+      (pool) =>
+        `Node ${node} hugepages_total=${pool.count([node])} hugepages_free=${pool.freeCount([node])} hugepages_surp=0 hugepages_size=${geometry.kib(2 ** pool.order)}kB`,
+    ),
+  )
 }
 
 function swapLines({ swap, geometry }: Machine): string[] {
