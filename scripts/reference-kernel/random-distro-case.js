@@ -129,7 +129,8 @@ const lines = [
   '',
   'some() { if [ -e "$CTL/allocations/$1" ]; then items "$1" 1; fi; }',
   "counters() { echo $(vmstat 'pgmigrate_success|pgmigrate_fail|compact_stall|compact_success|compact_fail'); buddyinfo; }",
-  'state() { buddyinfo; pagetypeinfo | digest 0; zoneinfo | digest 0; frames 1 0; frames 2 0; }',
+  'flags() { dd if="$KMEMFS/proc/kpageflags" bs=65536 skip=$((136 + 8 * $1)) count=7 2>/dev/null | md5sum; }',
+  'state() { buddyinfo; pagetypeinfo | digest 0; zoneinfo | digest 0; flags 1; flags 2; }',
 ]
 for (let step = 1; step <= STEPS; step++) {
   lines.push(...pick(LEANINGS[seed % LEANINGS.length])())

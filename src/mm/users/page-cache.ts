@@ -46,8 +46,8 @@ export class PageCache {
   private readonly unusedInodes = new Queue<CachedFile>()
   /** The file being read, which the shrinker must leave alone. */
   private reading: CachedFile | undefined
-  /** Counts the pages read, to take the nodes in turn where a policy interleaves them. */
-  private turn = 0
+  /** Where a policy interleaves nodes, they take turns across all files. Boot has had the first. */
+  private turn = 1
   private readonly pages: PageAllocator
 
   constructor(
@@ -109,7 +109,8 @@ export class PageCache {
     const head = owner === Owner.Buffers ? this.objects.allocate('bufferHead', gfp) : NONE
     if (head === NONE && owner === Owner.Buffers) return false
     const pageGfp = placeOf(file.spec) | (gfp & BEHAVIOUR_FLAGS)
-    const pfn = allocateByPolicy(pages, policy, pageGfp, 0, owner, this.turn++)
+    const pfn = allocateByPolicy(pages, policy, pageGfp, 0, owner, this.turn)
+    if (policy?.mode === 'interleave') this.turn++
     if (pfn === NONE) {
       if (head !== NONE) this.objects.free('bufferHead', head)
       return false

@@ -27,6 +27,7 @@ const enum Bit {
   CompoundTail = 16,
   Huge = 17,
   NoPage = 20,
+  Ksm = 21,
   Thp = 22,
   PageTable = 26,
   Reserved = 32,
@@ -104,6 +105,8 @@ function userFlagsOf(machine: Machine, head: Pfn): number {
     bit(Bit.SwapBacked, isSwapBacked(owner)) +
     bit(Bit.Dirty, owner === Owner.Shmem) +
     bit(Bit.Anon, isPrivate) +
+    // Linux 6.12 sets this one for every anonymous page, merged or not.
+    bit(Bit.Ksm, isPrivate) +
     bit(Bit.AnonExclusive, isPrivate) +
     bit(Bit.Private, owner === Owner.Buffers)
   )
