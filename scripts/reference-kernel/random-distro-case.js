@@ -28,7 +28,13 @@ function blocks(name, node, order, wanted, gfp) {
   const count = Math.min(wanted, roomOn(node) >> (order + 2))
   if (count < 1) return []
   hold(node, name, count << (order + 2))
-  const line = ctl('alloc_pages', name, `order=${order} count=${count} node=${node}`, `gfp=${gfp}`, cpu())
+  const line = ctl(
+    'alloc_pages',
+    name,
+    `order=${order} count=${count} node=${node}`,
+    `gfp=${gfp}`,
+    cpu(),
+  )
   return [line, `some ${name}`]
 }
 
@@ -47,13 +53,26 @@ function waitingPages() {
 
 function processes() {
   const node = anyNode()
-  const [low, high] = pick([[4, 64], [16, 256], [16, 256], [1024, 9000]])
+  const [low, high] = pick([
+    [4, 64],
+    [16, 256],
+    [16, 256],
+    [1024, 9000],
+  ])
   const count = Math.min(between(1, Math.ceil(180000 / high)), 900, Math.floor(roomOn(node) / high))
   if (count < 1) return []
   const name = `u${node}${between(0, 2)}`
   hold(node, name, count * (count < 100 ? high : 0.62 * high))
   const advice = chance(40) && 'madvise=hugepage'
-  return [ctl('process', name, `rss=${low}K-${high}K count=${count} data=zero policy=bind:${node}`, advice, drawn())]
+  return [
+    ctl(
+      'process',
+      name,
+      `rss=${low}K-${high}K count=${count} data=zero policy=bind:${node}`,
+      advice,
+      drawn(),
+    ),
+  ]
 }
 
 function spreadProcess() {
@@ -67,7 +86,13 @@ function spreadProcess() {
 function files() {
   const [node, kib] = [anyNode(), pick([16, 64, 300, 4000])]
   const count = between(1, Math.min(600, Math.ceil(60000 / kib)))
-  return [ctl('page_cache', `f${node}${between(0, 2)}`, `size=${kib}K count=${count} policy=bind:${node}`)]
+  return [
+    ctl(
+      'page_cache',
+      `f${node}${between(0, 2)}`,
+      `size=${kib}K count=${count} policy=bind:${node}`,
+    ),
+  ]
 }
 
 function touch() {
@@ -117,7 +142,19 @@ const setting = () => [
 /** Each seed leans one way, so that memory gets tight in that way. */
 const LEANINGS = [
   [pages, pages, pages, free, free, free, spreadProcess, processes, pool, setting],
-  [processes, processes, processes, free, free, free, files, spreadProcess, pages, setting, compact],
+  [
+    processes,
+    processes,
+    processes,
+    free,
+    free,
+    free,
+    files,
+    spreadProcess,
+    pages,
+    setting,
+    compact,
+  ],
   [processes, processes, processes, free, free, waitingPages, waitingPages, pool, compact, pages],
   [processes, processes, files, files, files, touch, free, free, waitingPages, pool, setting],
   [processes, processes, files, free, free, area, area, area, pages, pool, compact, waitingPages],

@@ -1,10 +1,11 @@
 /** The live items under one NAME, oldest first. An item is two integers, not an object. */
-import { withRoom } from '../mm/support/record-table.js'
 import { Xorshift } from '../mm/support/xorshift.js'
 
 /** Knows what an item's two integers mean: a cache, a pool, the page allocator. */
 export interface Holder {
   free(ref: number, size: number, cpu: number): void
+  /** A shortcut for `free` on each of the first `count` items in turn. */
+  freeMany?(refs: Int32Array, sizes: Int32Array, count: number, cpu: number): void
   /** The item's line in `allocations/NAME`. */
   describe(ref: number, size: number): string
   /** Set if that line can change while the item lives. */
@@ -22,17 +23,19 @@ export interface Selection {
   readonly seed: number
 }
 
+export const ALL: Selection = { skip: 0, every: 1, percent: 100, count: Infinity, seed: 1 }
+
 /** Items in a row that have the same holder. */
 interface Run {
   readonly holder: Holder
   length: number
 }
 
-/** How far a `free` has got. The items before `write` stay, and those from `read` on are still to come. */
+/** How far a `free` has got. It has kept the items before `write`, and has not seen those from `read` on. */
 interface Walk {
   read: number
   write: number
-  /** The next position to consider, and how many more items may be freed. */
+  /** The next place to consider, and how many more items may be freed. */
   next: number
   left: number
   readonly step: number
@@ -40,13 +43,17 @@ interface Walk {
   readonly random: Xorshift
 }
 
-/** A long walk goes in stretches, as the compiler optimises a function sooner than a running loop. */
-const STRETCH = 512
+/** Items are picked, and then freed, this many at a time. */
+const STRETCH = 1024
+const pickedRefs = new Int32Array(STRETCH)
+const pickedSizes = new Int32Array(STRETCH)
 
 export class Group {
   length = 0
   /** Changes whenever the items do. */
   version = 0
+  /** The items lie from `start` on, so that freeing the oldest moves none of the others. */
+  private start = 0
   private refs = new Int32Array(0)
   private sizes = new Int32Array(0)
   private runs: Run[] = []
@@ -63,84 +70,146 @@ export class Group {
 
   /** Makes room for `count` more items, which saves growing step by step. */
   reserve(count: number): void {
-    this.refs = withRoom(this.refs, this.length + count)
-    this.sizes = withRoom(this.sizes, this.length + count)
+    const { start, length } = this
+    if (start + length + count <= this.refs.length) return
+    const moved = (items: Int32Array): Int32Array<ArrayBuffer> => {
+      const larger = new Int32Array(Math.max(length + count, 2 * length, 4))
+      larger.set(items.subarray(start, start + length))
+      return larger
+    }
+    this.refs = moved(this.refs)
+    this.sizes = moved(this.sizes)
+    this.start = 0
   }
 
   add(holder: Holder, ref: number, size: number): void {
-    const { runs, length } = this
-    if (length === this.refs.length) this.reserve(4)
-    this.refs[length] = ref
-    this.sizes[length] = size
-    if (length > 0 && runs[runs.length - 1].holder === holder) runs[runs.length - 1].length++
-    else runs.push({ holder, length: 1 })
-    this.length++
-    this.version++
+    this.reserve(1)
+    this.refs[this.start + this.length] = ref
+    this.sizes[this.start + this.length] = size
+    this.noteAdded(holder, 1)
+  }
+
+  addMany(holder: Holder, refs: Int32Array, sizes: Int32Array): void {
+    this.reserve(refs.length)
+    this.refs.set(refs, this.start + this.length)
+    this.sizes.set(sizes, this.start + this.length)
+    if (refs.length > 0) this.noteAdded(holder, refs.length)
   }
 
   forEach(visit: (holder: Holder, ref: number, size: number) => void): void {
-    let at = 0
+    let at = this.start
     for (const { holder, length } of this.runs) {
       for (const end = at + length; at < end; at++) visit(holder, this.refs[at], this.sizes[at])
     }
   }
 
   oldest(): [holder: Holder, ref: number] {
-    return [this.runs[0].holder, this.refs[0]]
+    return [this.runs[0].holder, this.refs[this.start]]
   }
 
   free({ skip, every, percent, count, seed }: Selection, cpu: number): void {
-    const { refs, sizes, length } = this
+    const { start, length } = this
     // No number needs to pass the length, and within it each is a small integer, which is quicker.
-    const [next, step, left] = [skip, every, count].map((number) => Math.min(number, length) | 0)
-    const walk: Walk = { read: 0, write: 0, next, step, left, percent, random: new Xorshift(seed) }
-    for (const run of this.runs) {
-      const end = walk.read + run.length
-      while (walk.next < end && walk.left > 0) {
-        run.length -= this.freeSome(walk, run.holder, Math.min(end, walk.next + STRETCH), cpu)
-      }
-      refs.copyWithin(walk.write, walk.read, end)
-      sizes.copyWithin(walk.write, walk.read, end)
-      walk.write += end - walk.read
-      walk.read = end
+    const [first, step, left] = [skip, every, count].map((number) => Math.min(number, length) | 0)
+    const next = start + first
+    const walk: Walk = {
+      read: next,
+      write: next,
+      next,
+      step,
+      left,
+      percent,
+      random: new Xorshift(seed),
     }
-    this.length = walk.write
-    this.runs = this.runs.filter((run) => run.length > 0)
-    this.version++
+    let end = start
+    for (let i = 0; i < this.runs.length && walk.left > 0; i++) {
+      const run = this.runs[i]
+      end += run.length
+      while (walk.next < end && walk.left > 0) {
+        const picked =
+          step === 1 && percent === 100 ? this.pickAll(walk, end) : this.pick(walk, end)
+        run.length -= picked
+        freePicked(run.holder, picked, cpu)
+      }
+    }
+    this.closeGap(walk.write, walk.read)
   }
 
-  /** Forgets the item `ref`, which has been freed some other way. Returns whether it was here. */
-  forget(ref: number): boolean {
-    const skip = this.refs.subarray(0, this.length).indexOf(ref)
-    if (skip < 0) return false
-    let before = 0
-    const run = this.runs.find(({ length }) => (before += length) > skip) as Run
-    this.refs.copyWithin(skip, skip + 1, this.length)
-    this.sizes.copyWithin(skip, skip + 1, this.length--)
-    if (--run.length === 0) this.runs.splice(this.runs.indexOf(run), 1)
-    this.version++
-    return true
+  /** Forgets the item `ref`, which has been freed some other way. */
+  forget(ref: number): void {
+    const place = this.refs.subarray(this.start, this.start + this.length).indexOf(ref)
+    if (place < 0) return
+    let end = 0
+    for (const run of this.runs) {
+      end += run.length
+      if (end <= place) continue
+      run.length--
+      break
+    }
+    this.closeGap(this.start + place, this.start + place + 1)
   }
 
-  /** Walks on to `end`, closing the gaps that it leaves, and returns how many items it freed. */
-  private freeSome(walk: Walk, holder: Holder, end: number, cpu: number): number {
+  private noteAdded(holder: Holder, count: number): void {
+    const last = this.runs.length > 0 ? this.runs[this.runs.length - 1] : undefined
+    if (last?.holder === holder) last.length += count
+    else this.runs.push({ holder, length: count })
+    this.length += count
+    this.version += count
+  }
+
+  /** Picks the next stretch of items before `end`, when every one is to go. Returns how many. */
+  private pickAll(walk: Walk, end: number): number {
+    const count = Math.min(end - walk.next, walk.left, STRETCH)
+    pickedRefs.set(this.refs.subarray(walk.next, walk.next + count))
+    pickedSizes.set(this.sizes.subarray(walk.next, walk.next + count))
+    walk.read = walk.next += count
+    walk.left -= count
+    return count
+  }
+
+  /** The same when only some are. Those that stay move down over the gaps. */
+  private pick(walk: Walk, end: number): number {
     const { refs, sizes } = this
     const { step, percent, random } = walk
-    let { read, write, next, left } = walk
-    for (; next < end && left > 0; next += step) {
-      if (percent < 100 && random.below(100) >= percent) continue
+    const most = Math.min(walk.left, STRETCH)
+    let { read, write, next } = walk
+    let picked = 0
+    for (; next < end && picked < most; next += step) {
       for (; read < next; read++, write++) {
         refs[write] = refs[read]
         sizes[write] = sizes[read]
       }
-      holder.free(refs[read], sizes[read++], cpu)
-      left--
+      // The item is copied to both places, as a branch on a random draw is slower.
+      refs[write] = pickedRefs[picked] = refs[read]
+      sizes[write] = pickedSizes[picked] = sizes[read++]
+      const isPicked = (random.below(100) - percent) >>> 31
+      picked += isPicked
+      write += isPicked ^ 1
     }
-    const freed = walk.left - left
     walk.read = read
     walk.write = write
     walk.next = next
-    walk.left = left
-    return freed
+    walk.left -= picked
+    return picked
   }
+
+  /** Removes the places from `from` up to `to`, by moving whichever side is shorter. */
+  private closeGap(from: number, to: number): void {
+    const { start } = this
+    const end = start + this.length
+    const movesOlder = from - start < end - to
+    for (const items of [this.refs, this.sizes]) {
+      if (movesOlder) items.copyWithin(start + to - from, start, from)
+      else items.copyWithin(from, to, end)
+    }
+    if (movesOlder) this.start += to - from
+    this.length -= to - from
+    this.runs = this.runs.filter((run) => run.length > 0)
+    this.version++
+  }
+}
+
+function freePicked(holder: Holder, count: number, cpu: number): void {
+  if (holder.freeMany) return holder.freeMany(pickedRefs, pickedSizes, count, cpu)
+  for (let i = 0; i < count; i++) holder.free(pickedRefs[i], pickedSizes[i], cpu)
 }

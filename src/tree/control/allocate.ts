@@ -1,5 +1,5 @@
 /** What all lines that allocate do: take items one by one, and put them under a name. */
-import type { Group, Holder } from '../../allocations/group.js'
+import { ALL, type Group, type Holder } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
 import { KernelError } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
@@ -21,6 +21,12 @@ export interface Batch {
   readonly splitsNothing?: boolean
   /** Returns the item's ref, or NONE if memory has run out. */
   allocate(size: number): number
+  /**
+   * A shortcut for `allocate` on the `count` sizes from `first` on, which puts the refs at the same
+   * places. It may stop early, and `allocate` then takes the next item. Returns how many it took, or
+   * `~taken` if it found that memory has run out.
+   */
+  allocateMany?(refs: Int32Array, sizes: Int32Array, first: number, count: number): number
 }
 
 export interface Terms {
@@ -32,6 +38,8 @@ export interface Terms {
 
 /** The limit on descriptors is looked at again after this many items. */
 const STRIDE = 1024
+const strideRefs = new Int32Array(STRIDE)
+const strideSizes = new Int32Array(STRIDE)
 
 export function middle([low, high]: Range): number {
   return (low + high) / 2
@@ -53,20 +61,20 @@ export function allocateItems(env: Environment, name: string, terms: Terms, batc
     group.reserve(likely)
     const random = new Xorshift(terms.seed)
     const before = group.version
+    // A tracer must see each step, and a size must fit in an item.
+    const takesMany = batch.allocateMany && !machine.pages.trace.isAnyOn && batch.sizes[1] < 2 ** 31
     try {
       for (let done = 0; done < count; done += STRIDE) {
         if (done > 0 && !batch.splitsNothing) machine.pages.memMap.assertRoomFor(0)
         if (done >= room) throw tooMany(batch.kind)
+        const fill = takesMany ? fillAtOnce : fillOneByOne
         fill(group, batch, Math.min(STRIDE, count - done), random)
       }
     } catch (error) {
       if (!(error instanceof KernelError)) throw error
       const got = Math.min(group.version - before, group.length)
       if (error.code !== 'ENOMEM') {
-        group.free(
-          { skip: group.length - got, every: 1, percent: 100, count: got, seed: 1 },
-          terms.cpu ?? 0,
-        )
+        group.free({ ...ALL, skip: group.length - got }, terms.cpu ?? 0)
       } else if (count === Infinity) {
         return
       } else if (count > 1) {
@@ -77,7 +85,7 @@ export function allocateItems(env: Environment, name: string, terms: Terms, batc
   })
 }
 
-function fill(group: Group, batch: Batch, count: number, random: Xorshift): void {
+function fillOneByOne(group: Group, batch: Batch, count: number, random: Xorshift): void {
   const { holder, allocate } = batch
   const [low, high] = batch.sizes
   for (let i = 0; i < count; i++) {
@@ -85,6 +93,26 @@ function fill(group: Group, batch: Batch, count: number, random: Xorshift): void
     const ref = allocate(size)
     if (ref === NONE) throw outOfMemory()
     group.add(holder, ref, size)
+  }
+}
+
+function fillAtOnce(group: Group, batch: Batch, count: number, random: Xorshift): void {
+  const [low, high] = batch.sizes
+  if (low === high) strideSizes.fill(low, 0, count)
+  else for (let i = 0; i < count; i++) strideSizes[i] = low + random.below(high - low + 1)
+  let taken = 0
+  try {
+    while (taken < count) {
+      const more = batch.allocateMany?.(strideRefs, strideSizes, taken, count - taken) ?? 0
+      taken += more < 0 ? ~more : more
+      if (more < 0) throw outOfMemory()
+      if (taken === count) break
+      strideRefs[taken] = batch.allocate(strideSizes[taken])
+      if (strideRefs[taken] === NONE) throw outOfMemory()
+      taken++
+    }
+  } finally {
+    group.addMany(batch.holder, strideRefs.subarray(0, taken), strideSizes.subarray(0, taken))
   }
 }
 
