@@ -1,43 +1,7 @@
 /** Physical memory cut into equal cells, with what is in each: the data of `map` and `map.svg`. */
-import { Owner } from '../../mm/memory/owner.js'
 import { arrayOf, log2Up, type PfnRange } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
-
-export interface Category {
-  readonly name: string
-  readonly letter: string
-  readonly colour: string
-  readonly owners: readonly Owner[]
-}
-
-/** The colours are those of Okabe and Ito, which colour-blind readers can tell apart, and greys. */
-export const CATEGORIES: readonly Category[] = [
-  {
-    name: 'free',
-    letter: '.',
-    colour: '#ebebeb',
-    owners: [Owner.Buddy, Owner.PerCpu, Owner.Isolated],
-  },
-  { name: 'page cache', letter: 'C', colour: '#56b4e9', owners: [Owner.PageCache, Owner.Buffers] },
-  {
-    name: 'anonymous',
-    letter: 'A',
-    colour: '#0072b2',
-    owners: [Owner.Anonymous, Owner.CopyOnWrite, Owner.Shmem],
-  },
-  { name: 'slab', letter: 'S', colour: '#e69f00', owners: [Owner.Slab, Owner.LargeKmalloc] },
-  { name: 'raw pages', letter: 'R', colour: '#d55e00', owners: [Owner.Raw, Owner.Pipe, Owner.Cma] },
-  { name: 'zsmalloc', letter: 'Z', colour: '#009e73', owners: [Owner.Zsmalloc] },
-  {
-    name: 'vmalloc, stacks, page tables',
-    letter: 'K',
-    colour: '#f0e442',
-    owners: [Owner.Vmalloc, Owner.Module, Owner.Stack, Owner.KernelPageTable, Owner.UserPageTable],
-  },
-  { name: 'VStore, OSv', letter: 'V', colour: '#cc79a7', owners: [Owner.Vstore, Owner.Osv] },
-  { name: 'hugetlb', letter: 'H', colour: '#8c8c8c', owners: [Owner.Hugetlb] },
-  { name: 'reserved', letter: '#', colour: '#3a3a3a', owners: [Owner.None] },
-]
+import { CATEGORIES } from './owners.js'
 
 export const FREE = 0
 const RESERVED = CATEGORIES.length - 1

@@ -7,7 +7,8 @@ import { Owner } from '../../mm/memory/owner.js'
 import { arrayOf, sum } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { humanSize, lines } from '../../text/format.js'
-import { CATEGORIES, cellsOf, FREE, zoneHeading } from './cells.js'
+import { cellsOf, FREE, zoneHeading } from './cells.js'
+import { CATEGORIES } from './owners.js'
 
 const WIDTH = 960
 const MARGIN = 24

@@ -3,7 +3,8 @@ import type { Machine } from '../../mm/machine.js'
 import { arrayOf, clamp, divide } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { humanSize, lines, right } from '../../text/format.js'
-import { CATEGORIES, type Cell, cellsOf, FREE, zoneHeading } from './cells.js'
+import { type Cell, cellsOf, FREE, zoneHeading } from './cells.js'
+import { CATEGORIES } from './owners.js'
 
 const CELLS_PER_ROW = 64
 
