@@ -1,15 +1,81 @@
-/** Physical memory cut into equal cells, with what is in each: the data of `map` and `map.svg`. */
-import { arrayOf, log2Up, type PfnRange } from '../../mm/memory/units.js'
+/** Physical memory cut into equal cells, with what is in each: the data of the maps. */
+import { Owner, OWNERS } from '../../mm/memory/owner.js'
+import { arrayOf, clipRanges, log2Up, type PfnRange, sum } from '../../mm/memory/units.js'
 import type { Zone } from '../../mm/page/zone.js'
 import { CATEGORIES } from './owners.js'
 
 export const FREE = 0
-const RESERVED = CATEGORIES.length - 1
 
-const CATEGORY_OF: number[] = []
-CATEGORIES.forEach(({ owners }, category) =>
-  owners.forEach((owner) => (CATEGORY_OF[owner] = category)),
-)
+/** The pages of each owner in each cell of 2^order pages. Cells start at multiples of their size. */
+export class OwnerCounts {
+  readonly cells: number
+  /** The range that was asked for, widened to whole cells. */
+  readonly range: PfnRange
+  private readonly firstCell: number
+  private readonly counts: Int32Array
+
+  constructor(
+    zones: readonly Zone[],
+    [first, end]: PfnRange,
+    private readonly order: number,
+  ) {
+    this.firstCell = first >> order
+    this.cells = cellsIn([first, end], order)
+    this.range = [this.firstCell * 2 ** order, (this.firstCell + this.cells) * 2 ** order]
+    this.counts = new Int32Array(this.cells * OWNERS)
+    for (const zone of zones) {
+      for (const range of clipRanges(zone.layout.present, this.range))
+        this.addRange(range, Owner.None, 1)
+      for (const range of clipRanges(zone.layout.managed, this.range)) {
+        this.addRange(range, Owner.None, -1)
+        this.addBlocks(zone, range)
+      }
+    }
+  }
+
+  /** `Owner.None` has the pages that exist and are not managed. */
+  pagesOf(cell: number, owner: Owner): number {
+    return this.counts[cell * OWNERS + owner]
+  }
+
+  /** This may meet millions of blocks, so it is `Zone.forEachBlock` without the calls. */
+  private addBlocks({ memMap }: Zone, [first, end]: PfnRange): void {
+    const { counts, firstCell, order } = this
+    for (let pfn = memMap.headOf(first); pfn < end;) {
+      const owner = memMap.owner(pfn)
+      const pages = 1 << memMap.order(pfn)
+      if (pages >> order > 1)
+        this.addRange([Math.max(pfn, first), Math.min(pfn + pages, end)], owner, 1)
+      else counts[((pfn >> order) - firstCell) * OWNERS + owner] += pages
+      pfn += pages
+    }
+  }
+
+  private addRange([first, end]: PfnRange, owner: Owner, sign: 1 | -1): void {
+    const { counts, firstCell, order } = this
+    for (let pfn = first; pfn < end;) {
+      const next = Math.min(end, ((pfn >> order) + 1) * 2 ** order)
+      counts[((pfn >> order) - firstCell) * OWNERS + owner] += sign * (next - pfn)
+      pfn = next
+    }
+  }
+}
+
+/** How many cells of 2^order pages a range touches. */
+export function cellsIn([first, end]: PfnRange, order: number): number {
+  return ((end - 1) >> order) - (first >> order) + 1
+}
+
+/** The order of the smallest cells of which a range touches at most `most`. */
+export function cellOrderFor(range: PfnRange, most: number): number {
+  const order = log2Up(Math.ceil((range[1] - range[0]) / most))
+  return cellsIn(range, order) > most ? order + 1 : order
+}
+
+/** From the first page that a zone has to its last. */
+export function extentOf({ layout: { present } }: Zone): PfnRange {
+  return [present[0][0], present[present.length - 1][1]]
+}
 
 /** For each category, how many of the cell's pages it has. */
 export type Cell = number[]
@@ -19,29 +85,14 @@ export interface ZoneCells {
   readonly cells: readonly Cell[]
 }
 
-/** A cell is the smallest power of two of pages for which the zone needs at most `most` cells. */
+/** A zone in at most `most` cells. */
 export function cellsOf(zone: Zone, most: number): ZoneCells {
-  const { memMap, layout } = zone
-  const [start, end] = [layout.present[0][0], layout.present[layout.present.length - 1][1]]
-  let shift = log2Up(Math.ceil((end - start) / most))
-  if (((end - 1) >> shift) - (start >> shift) >= most) shift++
-  const cells = arrayOf(((end - 1) >> shift) - (start >> shift) + 1, (): Cell =>
-    CATEGORIES.map(() => 0),
+  const order = cellOrderFor(extentOf(zone), most)
+  const counts = new OwnerCounts([zone], extentOf(zone), order)
+  const cells = arrayOf(counts.cells, (cell) =>
+    CATEGORIES.map(({ owners }) => sum(owners, (owner) => counts.pagesOf(cell, owner))),
   )
-
-  const add = ([first, last]: PfnRange, category: number, step = 1): void => {
-    for (let pfn = first; pfn < last;) {
-      const next = Math.min(last, ((pfn >> shift) + 1) * 2 ** shift)
-      cells[(pfn >> shift) - (start >> shift)][category] += step * (next - pfn)
-      pfn = next
-    }
-  }
-  for (const range of layout.present) add(range, RESERVED)
-  for (const range of layout.managed) add(range, RESERVED, -1)
-  zone.forEachBlock((pfn) =>
-    add([pfn, pfn + (1 << memMap.order(pfn))], CATEGORY_OF[memMap.owner(pfn)]),
-  )
-  return { pagesPerCell: 2 ** shift, cells }
+  return { pagesPerCell: 2 ** order, cells }
 }
 
 export function zoneHeading(zone: Zone): string {

@@ -23,12 +23,15 @@ interface Fields {
 }
 
 export function renderPage(machine: Machine, pfn: Pfn): string {
+  return keyValues(pageFields(machine, pfn))
+}
+
+export function pageFields(machine: Machine, pfn: Pfn): Record<string, string | number> {
   const { memory } = machine
   const { memMap } = memory
   const zone = memory.populated.find(({ layout }) => isInRanges(pfn, layout.present))
   const place = { pfn, phys: `0x${(pfn * machine.geometry.pageSize).toString(16)}` }
-  if (zone === undefined)
-    return keyValues({ ...place, owner: 'none: no memory is at this address' })
+  if (zone === undefined) return { ...place, owner: 'none: no memory is at this address' }
 
   const head = isInRanges(pfn, zone.layout.managed) ? memMap.headOf(pfn) : NONE
   const fields: Fields = {
@@ -45,7 +48,7 @@ export function renderPage(machine: Machine, pfn: Pfn): string {
   else
     Object.assign(fields, { _count: 0, flags: memMap.owner(head) === Owner.Slab ? ['slab'] : [] })
 
-  return keyValues({
+  return {
     ...place,
     node: zone.node,
     zone: zone.name,
@@ -56,7 +59,7 @@ export function renderPage(machine: Machine, pfn: Pfn): string {
     ...(head !== NONE && { head, order: memMap.order(head) }),
     ...fields,
     flags: fields.flags.join('|') || '0',
-  })
+  }
 }
 
 /** What the owner of the block at `pfn` keeps in its first page's descriptor. */

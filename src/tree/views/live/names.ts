@@ -1,0 +1,103 @@
+/** `inspect/pages/PFN`: a page's descriptor, and the users' names for what lies in its block. */
+import type { Holder } from '../../../allocations/group.js'
+import { Owner } from '../../../mm/memory/owner.js'
+import { NONE, type Pfn } from '../../../mm/memory/units.js'
+import { keyValues } from '../../../text/format.js'
+import type { Environment } from '../../control/environment.js'
+import { pageFields } from '../page.js'
+
+/** How to find a block's items: the control files that they may be from, and a test of each. */
+interface Search {
+  readonly kinds: readonly string[]
+  isInBlock(holder: Holder, ref: number, size: number): boolean
+}
+
+export function renderNamedPage(env: Environment, pfn: Pfn): string {
+  const head = env.machine.memory.memMap.headOf(pfn)
+  const search = head === NONE ? undefined : searchFor(env, head)
+  const names = search ? namesFound(env, search) : []
+  return keyValues({ ...pageFields(env.machine, pfn), names: names.join(' ') || 'none' })
+}
+
+/** `NAME=COUNT` for each name that has items in the block. No page knows its names, so all are searched. */
+function namesFound({ groups }: Environment, { kinds, isInBlock }: Search): string[] {
+  const names: string[] = []
+  for (const group of groups.byName.values()) {
+    if (!kinds.includes(group.kind)) continue
+    let count = 0
+    group.forEach((holder, ref, size) => {
+      if (isInBlock(holder, ref, size)) count++
+    })
+    if (count > 0) names.push(`${group.name}=${count}`)
+  }
+  return names
+}
+
+function searchFor({ machine, holders }: Environment, head: Pfn): Search | undefined {
+  const { memMap } = machine.memory
+  const [id, index] = [memMap.mapping(head), memMap.index(head)]
+  const byId = (kind: string, wanted: number): Search => ({
+    kinds: [kind],
+    isInBlock: (_holder, ref) => ref === wanted,
+  })
+  // The same ref means another object in another cache, so a likely item's address decides.
+  const byAddress = (isLikely: (ref: number) => boolean): Search => ({
+    kinds: ['kmalloc', 'kmem_cache_alloc'],
+    isInBlock(holder, ref, size) {
+      if (!isLikely(ref)) return false
+      const address = Number(/phys=(\w+)/.exec(holder.describe(ref, size))?.[1])
+      return memMap.headOf(Math.floor(address / machine.geometry.pageSize)) === head
+    },
+  })
+
+  switch (memMap.owner(head)) {
+    case Owner.Raw:
+      return byId('alloc_pages', head)
+    case Owner.LargeKmalloc:
+      return byAddress((ref) => ref === head)
+    case Owner.Slab: {
+      const { slabs } = machine.slab.cacheWithId(id)
+      return byAddress((ref) => slabs.slabOf(ref) === index)
+    }
+    case Owner.Vmalloc:
+    case Owner.Module:
+      return byId('vmalloc', id)
+    case Owner.Anonymous:
+    case Owner.CopyOnWrite:
+      return byId('process', id)
+    case Owner.Stack:
+    case Owner.UserPageTable:
+      return {
+        kinds: ['process'],
+        isInBlock: (_holder, pid) => machine.processes.all.get(pid).kernelBlocks.includes(head),
+      }
+    case Owner.Shmem:
+    case Owner.PageCache:
+    case Owner.Buffers:
+      return byId('page_cache', id)
+    case Owner.Zsmalloc: {
+      // An object may span two pages, so the items are those of the whole zspage.
+      const user = machine.zsmalloc.userOf(head)
+      if (user === undefined) return undefined
+      const { pool, sizeClass } = user
+      const poolsHolder = holders.ofPool(pool)
+      return {
+        kinds: ['zs_malloc'],
+        isInBlock: (holder, handle) =>
+          holder === poolsHolder &&
+          pool.classOf(handle) === sizeClass &&
+          memMap.index(pool.whereIs(handle)[0]) === index,
+      }
+    }
+    case Owner.Vstore:
+      return {
+        kinds: ['vstore_write'],
+        isInBlock(_holder, ref) {
+          const { store, handle } = holders.stored.get(ref)
+          return store.id === id && store.chunksOf(handle).some((chunk) => chunk.pfn === head)
+        },
+      }
+    default:
+      return undefined
+  }
+}
