@@ -38,6 +38,12 @@ export class Guests {
     this.guests.delete(guest.name)
   }
 
+  /** The guest that holds the block of pages at `head`. */
+  guestOf(head: Pfn): Guest | undefined {
+    for (const [guest, blocks] of this.blocks) if (blocks.includes(head)) return guest
+    return undefined
+  }
+
   check(findings: Findings): void {
     for (const guest of this.guests.values()) guest.check(findings)
     const pages = sum(this.guests.values(), (guest) => guest.pages)

@@ -6,7 +6,10 @@ import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
 import type { Context } from '../page/nodes.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import type { Tracepoints } from '../trace/tracepoints.js'
+import { type SlabRun, SlabRuns } from './slab-runs.js'
 import { Field, type ObjectRef, SlabTable } from './slab-table.js'
+
+export type { SlabRun }
 
 export const enum CacheFlag {
   HwcacheAlign = 1,
@@ -42,7 +45,7 @@ export interface CacheSpec {
   readonly geometry?: Geometry
 }
 
-/** A line of `/proc/slabinfo`. */
+/** A line of `/proc/slabinfo`, but for the cache's runs. */
 export interface CacheFigures {
   readonly activeObjects: number
   readonly activeSlabs: number
@@ -64,6 +67,7 @@ export abstract class KmemCache {
   readonly name: string
   readonly flags: number
   readonly slabs: SlabTable
+  readonly runs = new SlabRuns()
   /** What `page->mapping` holds for this cache's pages. */
   id = 0
   /** Objects that callers hold. slabinfo also counts those that wait in per-CPU caches. */
@@ -73,7 +77,7 @@ export abstract class KmemCache {
   /** What the cache holds, by node. */
   readonly nodePages: Int32Array
   readonly nodeSlabs: Int32Array
-  readonly nodeObjects: Int32Array
+  readonly nodeObjects: Float64Array
   protected readonly context: Context
   protected readonly trace: Tracepoints
   protected readonly nodeCount: number
@@ -93,7 +97,7 @@ export abstract class KmemCache {
     this.nodeCount = pages.memory.nodes.length
     this.nodePages = new Int32Array(this.nodeCount)
     this.nodeSlabs = new Int32Array(this.nodeCount)
-    this.nodeObjects = new Int32Array(this.nodeCount)
+    this.nodeObjects = new Float64Array(this.nodeCount)
     this.zoneFlags =
       (this.flags & CacheFlag.Dma ? Gfp.Dma : 0) |
       (this.flags & CacheFlag.Dma32 ? Gfp.Dma32 : 0) |
@@ -105,7 +109,7 @@ export abstract class KmemCache {
   /** Puts a slab that is on no list where its fullness says it belongs. */
   protected abstract listSlab(slab: number): void
   /** The free objects that wait outside their slabs' chains. */
-  protected abstract cachedObjects(): ObjectRef[]
+  abstract cachedObjects(): ObjectRef[]
   protected abstract checkLists(findings: Findings): void
   /** Gives every empty slab back to the page allocator (`kmem_cache_shrink`). */
   abstract shrink(): void
@@ -173,6 +177,19 @@ export abstract class KmemCache {
     this.listSlab(slab)
   }
 
+  /** Adds the block at `pfn`, which is `Owner.Slab` already. Its `page->index` is NONE. */
+  addRun(pfn: Pfn, run: SlabRun): void {
+    this.pages.memMap.setMapping(pfn, this.id, NONE)
+    this.runs.set(pfn, run)
+    this.accountRun(pfn, 1)
+  }
+
+  freeRun(pfn: Pfn): void {
+    this.accountRun(pfn, -1)
+    this.runs.delete(pfn)
+    this.pages.free(pfn)
+  }
+
   addressOf(object: ObjectRef): number {
     return this.pfnOf(object) * this.pages.geometry.pageSize + this.offsetOf(object)
   }
@@ -207,6 +224,14 @@ export abstract class KmemCache {
         () => `the free chain of ${name}'s slab at pfn ${pfn} is wrong`,
       )
       inUse += slabs.get(slab, Field.InUse)
+      pages += 1 << memMap.order(pfn)
+    }
+    for (const [pfn, run] of this.runs) {
+      findings.expect(
+        memMap.owner(pfn) === Owner.Slab && memMap.mapping(pfn) === this.id,
+        () => `${name} has a run of slabs at pfn ${pfn}, which is not its page`,
+      )
+      inUse += run.activeObjects
       pages += 1 << memMap.order(pfn)
     }
     findings.expectCount(`live objects of ${name}`, this.liveObjects, inUse - cached.length)
@@ -276,6 +301,15 @@ export abstract class KmemCache {
     this.nodePages[node] += step << this.pages.memMap.order(words[at + Field.Pfn])
     this.nodeSlabs[node] += step
     this.nodeObjects[node] += step * words[at + Field.Capacity]
+  }
+
+  private accountRun(pfn: Pfn, step: 1 | -1): void {
+    const { slabs, objects, activeObjects } = this.runs.get(pfn) as SlabRun
+    const { node } = this.pages.memory.zoneOf(pfn)
+    this.nodePages[node] += step << this.pages.memMap.order(pfn)
+    this.nodeSlabs[node] += step * slabs
+    this.nodeObjects[node] += step * objects
+    this.liveObjects += step * activeObjects
   }
 
   private runOnObjects(slab: number, run: (bytes: () => Uint8Array) => void): number {

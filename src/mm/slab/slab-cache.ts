@@ -136,6 +136,12 @@ export class SlabCache extends KmemCache {
     return PLACE_NAMES[this.slabs.get(slab, Field.Place)]
   }
 
+  /** Puts a live object in its node's shared array, where a capture found some. */
+  restoreShared(object: ObjectRef): void {
+    this.liveObjects--
+    this.nodes[this.nodeOf(object)].shared.push(object)
+  }
+
   colourOf(slab: number): number {
     const { headerBytes, colourStepBytes } = this.layout
     return (this.slabs.get(slab, Field.Offset) - headerBytes) / colourStepBytes
@@ -174,7 +180,7 @@ export class SlabCache extends KmemCache {
     this.addToList(node, slab, this.placeFor(slab), true)
   }
 
-  protected cachedObjects(): ObjectRef[] {
+  cachedObjects(): ObjectRef[] {
     const arrays = [...this.arrays, ...this.nodes.map((node) => node.shared)]
     return arrays.flatMap((array) => array?.objects() ?? [])
   }

@@ -101,8 +101,12 @@ export class SlubCache extends KmemCache {
     return [...this.cpuSlab]
   }
 
-  freeObjectsOnPartial(node: number): number {
-    return this.partialFree[node]
+  /** The free objects that the kernel would count: those on a node's partial list, and in its runs. */
+  freeObjectsOn(node: number): number {
+    const inRuns = sum(this.runs, ([pfn, run]) =>
+      this.pages.memory.zoneOf(pfn).node === node ? run.objects - run.activeObjects : 0,
+    )
+    return this.partialFree[node] + inRuns
   }
 
   protected allocObject(gfp: number): ObjectRef {
@@ -139,7 +143,7 @@ export class SlubCache extends KmemCache {
     else this.addPartial(slab, true)
   }
 
-  protected cachedObjects(): ObjectRef[] {
+  cachedObjects(): ObjectRef[] {
     const { slabs } = this
     return this.frozenSlabs().flatMap((slab, cpu) =>
       slab === NONE

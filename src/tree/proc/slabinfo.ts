@@ -22,14 +22,23 @@ export function renderSlabinfo({ slab }: Machine): string {
 
 function row(cache: KmemCache): string {
   const { strideBytes, objectsPerSlab, order } = cache.geometry
+  const { slabs, runs } = cache
   const figures = cache.figures()
+  const objects = [
+    figures.activeObjects + runs.total('activeObjects'),
+    slabs.totalObjects + runs.total('objects'),
+  ]
+  const slabData = [
+    figures.activeSlabs + runs.total('activeSlabs'),
+    slabs.size + runs.total('slabs'),
+  ]
   const columns = (width: number, ...values: number[]): string =>
     values.map((value) => right(value, width)).join(' ')
   return (
-    `${left(cache.name, 17)} ${columns(6, figures.activeObjects, cache.slabs.totalObjects, strideBytes)}` +
+    `${left(cache.name, 17)} ${columns(6, ...objects, strideBytes)}` +
     ` ${columns(4, objectsPerSlab, 1 << order)}` +
     ` : tunables ${columns(4, figures.limit, figures.batchCount, figures.sharedFactor)}` +
-    ` : slabdata ${columns(6, figures.activeSlabs, cache.slabs.size, figures.sharedAvailable)}`
+    ` : slabdata ${columns(6, ...slabData, figures.sharedAvailable)}`
   )
 }
 

@@ -1,11 +1,14 @@
 /** `sys/kernel/slab/CACHE`: SLUB's attributes. */
+import { KernelError } from '../../mm/errors.js'
 import { divide, NONE, sum } from '../../mm/memory/units.js'
 import { CacheFlag } from '../../mm/slab/cache.js'
 import { Field } from '../../mm/slab/slab-table.js'
 import type { SlabAllocator } from '../../mm/slab/slab-allocator.js'
 import { SlubCache } from '../../mm/slab/slub-cache.js'
 import { slubAlignment } from '../../mm/slab/slub-geometry.js'
+import { parseDecimal } from '../../text/kernel-values.js'
 import {
+  actionFile,
   type Directory,
   directory,
   linkTo,
@@ -14,7 +17,7 @@ import {
   textFile,
   valueFile,
 } from '../../vfs/nodes.js'
-import { invalid, parseBounded } from '../../text/values.js'
+import { invalid } from '../../text/values.js'
 
 const UINT_MAX = 2 ** 32 - 1
 
@@ -85,7 +88,7 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     cache_dma: flag(CacheFlag.Dma),
     cpu_partial: valueFile(
       () => cache.cpuPartialObjects,
-      (line) => cache.setCpuPartial(parseBounded(line, 'the value', 0, UINT_MAX)),
+      (line) => cache.setCpuPartial(parseUpTo(line, UINT_MAX)),
     ),
     cpu_slabs: perNode(cpuSlabsOn),
     ctor: textFile(() => (cache.spec.construct ? 'construct\n' : '')),
@@ -93,10 +96,10 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     hwcache_align: flag(CacheFlag.HwcacheAlign),
     min_partial: valueFile(
       () => cache.minPartial,
-      (line) => (cache.minPartial = parseBounded(line, 'the value', 0, UINT_MAX)),
+      (line) => (cache.minPartial = parseUpTo(line, 2 ** 64)),
     ),
     object_size: valueFile(() => cache.spec.sizeBytes),
-    objects: perNode((node) => cache.nodeObjects[node] - cache.freeObjectsOnPartial(node)),
+    objects: perNode((node) => cache.nodeObjects[node] - cache.freeObjectsOn(node)),
     objects_partial: perNode((node) =>
       sum(nodePartial.members(node), (slab) => slabs.get(slab, Field.InUse)),
     ),
@@ -109,28 +112,33 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     remote_node_defrag_ratio: showsNodes
       ? valueFile(
           () => cache.remoteNodeDefragRatio,
-          (line) => (cache.remoteNodeDefragRatio = parseBounded(line, 'the value', 0, 100)),
+          (line) => (cache.remoteNodeDefragRatio = parseUpTo(line, 100)),
         )
       : undefined,
     sanity_checks: off,
-    shrink: textFile(
-      () => '',
-      (line) => {
-        parseBounded(line, 'the value', 1, 1)
-        cache.shrink()
-      },
-    ),
+    shrink: command((text) => {
+      if (!text.startsWith('1')) throw invalid('write 1 to shrink the cache')
+      cache.shrink()
+    }),
     slab_size: valueFile(() => geometry.strideBytes),
     slabs: perNode((node) => cache.nodeSlabs[node]),
     slabs_cpu_partial: valueFile(cpuPartialText),
     store_user: off,
     total_objects: perNode((node) => cache.nodeObjects[node]),
     trace: off,
-    validate: textFile(
-      () => '',
-      () => {
-        throw invalid('only a cache with debugging can be validated; read the control file "check"')
-      },
-    ),
+    validate: command(() => {
+      throw invalid('only a cache with debugging can be validated; read the control file "check"')
+    }),
   })
+}
+
+/** A file that reads as empty, and does something when it is written. */
+function command(run: (text: string) => void): TextFile {
+  return { ...actionFile(run), render: () => '' }
+}
+
+function parseUpTo(text: string, most: number): number {
+  const value = parseDecimal(text, 0, Infinity)
+  if (value > most) throw new KernelError('ERANGE', `the value is at most ${most}`)
+  return value
 }

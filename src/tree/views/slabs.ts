@@ -30,7 +30,7 @@ export function renderSlabs(cache: KmemCache): string {
         ` offset=${slabs.get(slab, Field.Offset)}${placing} free=${chainText(slabs.freeChain(slab))}`
       )
     })
-  const hidden = slabs.size - rows.length
+  const hidden = slabs.size + cache.runs.total('slabs') - rows.length
   return lines([head, ...rows, ...(hidden > 0 ? [`and ${hidden} more slabs`] : [])])
 }
 
