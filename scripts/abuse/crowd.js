@@ -1,6 +1,7 @@
 // 32 readers and 8 writers on one mount. usage: crowd.js [SECONDS], by default 60
 //
 // It fails on a torn read, a lost line or a broken invariant, and reports memory and read time.
+// KMEMFS_FUSE=direct tries the other transport.
 import { spawn } from 'node:child_process'
 import { readdirSync, readFileSync } from 'node:fs'
 import { text } from 'node:stream/consumers'

@@ -1,5 +1,6 @@
 // Kills a journalling daemon at random moments while it is written to, and restarts it on its stale
 // mount. It fails if an acknowledged write is lost. usage: kill.js [KILLS], by default 50
+// KMEMFS_FUSE=direct tries the other transport.
 import { spawn } from 'node:child_process'
 import {
   closeSync,

@@ -7,6 +7,7 @@ import { FileSystem } from '../../dist/vfs/file-system.js'
 import { directory, textFile } from '../../dist/vfs/nodes.js'
 import { CTL, start } from '../support/machines.js'
 import { between, holds, oneOf } from '../support/random.js'
+import { damaged, isRefusal } from '../support/variants.js'
 
 /** A file that keeps the lines that it is given, and refuses those that start with "bad". */
 function recorder() {
@@ -98,6 +99,35 @@ t.test("the kernel's reading of a value is logged, and replays", async (t) => {
     t.same([first.read(disksize), second.read(disksize)], [`${bytes}\n`, `${bytes}\n`], value)
     t.match(first.read('log'), /read as (8 MiB|1 B|8 B), as the kernel does/)
   }
+})
+
+t.test('any value is taken or refused, and its recorded line does the same', async (t) => {
+  const zram = ['disksize', 'mem_limit', 'reset', 'comp_algorithm', 'mem_used_max']
+  const knobs = ['swappiness', 'lowmem_reserve_ratio', 'vfs_cache_pressure']
+  const paths = [
+    ...zram.map((name) => `/sys/block/zram0/${name}`),
+    ...knobs.map((name) => `/proc/sys/vm/${name}`),
+  ]
+  const values = fc.oneof(
+    ...['010 M 0x1 lz4\n', '1', '8M', 'LZ4', 'text=1'].map(damaged),
+    fc.string({ unit: 'binary' }),
+  )
+  const [first, second] = [start({ memory: '64M' }), start({ memory: '64M' })]
+  first.files.observe({
+    ended: (change, failed) => second.run(`${failed ? '-' : ''}${formatChange(change)}`),
+  })
+  const shown = (m) =>
+    [...paths.filter((path) => m.files.resolve(path).render), '/sys/block/zram0/mm_stat'].map(
+      m.read,
+    )
+  holds(t, 'in any file', 1500, oneOf(...paths), values, (path, value) => {
+    try {
+      writing(first, path, [[value, 0]])
+    } catch (error) {
+      assert(isRefusal(error), error)
+    }
+    assert.deepEqual(shown(second), shown(first))
+  })
 })
 
 t.test("a scenario's lines keep their own syntax", async (t) => {

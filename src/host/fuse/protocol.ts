@@ -75,7 +75,7 @@ const REPLY_HEADER_BYTES = 16
 const DIRENT_HEADER_BYTES = 24
 const UNKNOWN_INODE = 0xffffffff
 
-/** Every CPU that Node runs on but s390x and AIX's is little-endian, and FUSE uses the CPU's order. */
+/** FUSE uses the CPU's byte order, which `loadTransport` has found to be little-endian. */
 export function readWide(bytes: Buffer, at: number): number {
   return bytes.readUInt32LE(at) + bytes.readUInt32LE(at + 4) * 2 ** 32
 }
@@ -119,12 +119,14 @@ export class Reply {
 
   /** `fuse_entry_out`. The kernel may trust the name and the attributes for so many seconds. */
   entry(id: number, nameSeconds: number, seconds: number, attributes: Attributes): void {
-    this.wide(id).wide(0).wide(nameSeconds).wide(seconds).zeroes(8).attr(id, attributes)
+    this.wide(id).wide(0).wide(nameSeconds).wide(seconds).zeroes(8)
+    this.attr(id, attributes)
   }
 
   /** `fuse_attr_out` */
   attributes(id: number, seconds: number, attributes: Attributes): void {
-    this.wide(seconds).zeroes(8).attr(id, attributes)
+    this.wide(seconds).zeroes(8)
+    this.attr(id, attributes)
   }
 
   /** `fuse_open_out` */

@@ -1,4 +1,5 @@
 /** Chooses how requests get from the kernel to this process. Only the chosen way is loaded. */
+import { endianness } from 'node:os'
 import { assertDeviceOpens, unavailable } from './device.js'
 import { type Operations, OWNER } from './operations.js'
 
@@ -28,5 +29,6 @@ export async function loadTransport(wanted: TransportName | undefined): Promise<
     if (OWNER.uid !== 0) throw unavailable(`${reason}, and mounting without it ${NEEDS_ROOT}`)
   }
   if (OWNER.uid !== 0) throw unavailable(`--fuse direct ${NEEDS_ROOT}`)
+  if (endianness() !== 'LE') throw unavailable('it mounts only on little-endian CPUs')
   return { name: 'direct', mount: (await import('./direct.js')).mountDirect }
 }
