@@ -1,4 +1,4 @@
-/** Swap areas on zram devices. An entry names a device and one of its pages. */
+/** Swap areas, on zram devices or on a captured machine's disk. An entry names one and a page of it. */
 import { KernelError } from '../errors.js'
 import { NONE, sum } from '../memory/units.js'
 import type { VmEvents } from '../page/vm-events.js'
@@ -12,8 +12,12 @@ export type SwapEntry = number
 /** The first page is the area's header. */
 const HEADER_PAGES = 1
 
+/** A captured machine's area has the number after zram's, and a priority below any of theirs. */
+const CAPTURED_AREA = MAX_DEVICES
+const CAPTURED_PRIORITY = -100
+const AREAS = CAPTURED_AREA + 1
+
 export class SwapArea {
-  readonly totalPages: number
   usedPages = 0
   /** Cleared while `swapoff` empties it. */
   takesPages = true
@@ -23,12 +27,19 @@ export class SwapArea {
   readonly zeroSlots = new BitSet()
   private readonly freedSlots: number[] = []
 
+  /** An area with no device is a real disk. It takes no memory, and kmemfs keeps none of its bytes. */
   constructor(
-    readonly device: ZramDevice,
-    readonly disk: Disk,
+    readonly totalPages: number,
     public priority: number,
-  ) {
-    this.totalPages = disk.pages - HEADER_PAGES
+    readonly device?: ZramDevice,
+  ) {}
+
+  get number(): number {
+    return this.device?.number ?? CAPTURED_AREA
+  }
+
+  get disk(): Disk | undefined {
+    return this.device?.disk
   }
 
   takeSlot(): number {
@@ -85,16 +96,27 @@ export class Swap {
     if (disk.pool.liveObjects > (disk.takesRoom(0) ? 1 : 0)) {
       throw new KernelError('EBUSY', `${name} holds data that swap would overwrite; reset it first`)
     }
+    const captured = this.areas.get(CAPTURED_AREA)
+    this.areas.delete(CAPTURED_AREA)
     const priority = Math.min(-1, ...[...this.areas.values()].map((area) => area.priority)) - 1
-    this.areas.set(device.number, new SwapArea(device, disk, priority))
+    this.areas.set(device.number, new SwapArea(disk.pages - HEADER_PAGES, priority, device))
+    if (captured) this.areas.set(CAPTURED_AREA, captured)
     device.isSwap = true
+  }
+
+  /** Adds the swap that a captured machine had. */
+  addCaptured(totalPages: number, usedPages: number): void {
+    const area = new SwapArea(totalPages, CAPTURED_PRIORITY)
+    area.usedPages = area.capturedPages = usedPages
+    this.areas.set(CAPTURED_AREA, area)
   }
 
   /** The areas after it each move up one place. */
   remove(area: SwapArea): void {
-    this.areas.delete(area.device.number)
-    for (const other of this.areas.values()) if (other.priority < area.priority) other.priority++
-    area.device.isSwap = false
+    this.areas.delete(area.number)
+    for (const other of this.areas.values())
+      if (other.device && other.priority < area.priority) other.priority++
+    if (area.device) area.device.isSwap = false
   }
 
   /** Returns where the page went, or NONE if no area would take it. */
@@ -103,46 +125,47 @@ export class Swap {
     for (const area of this.areas.values()) {
       if (!hasRoom(area)) continue
       const slot = area.takeSlot()
-      if (isSkipped || area.disk.writePage(slot, page) === Stored.Yes) {
+      const { disk } = area
+      if (isSkipped || disk === undefined || disk.writePage(slot, page) === Stored.Yes) {
         if (isSkipped) area.zeroSlots.add(slot)
         this.events[isSkipped ? 'swpout_zero' : 'pswpout']++
         area.usedPages++
-        return slot * MAX_DEVICES + area.device.number
+        return slot * AREAS + area.number
       }
       area.freeSlot(slot)
     }
     return NONE
   }
 
-  /** The bytes of a page. Looking counts as no read: see `noteRead`. */
-  load(entry: SwapEntry): Uint8Array {
+  /** The bytes of a page, if they were kept. Looking counts as no read: see `noteRead`. */
+  load(entry: SwapEntry): Uint8Array | undefined {
     const { zeroSlots, disk } = this.areaOf(entry)
-    return zeroSlots.has(slotOf(entry)) ? this.zeroes : disk.load(slotOf(entry))
+    return zeroSlots.has(slotOf(entry)) ? this.zeroes : disk?.load(slotOf(entry))
   }
 
   noteRead(entry: SwapEntry): void {
     const { zeroSlots, disk } = this.areaOf(entry)
     if (zeroSlots.has(slotOf(entry))) return void this.events.swpin_zero++
     this.events.pswpin++
-    disk.pagesRead++
+    if (disk) disk.pagesRead++
   }
 
   areaOf(entry: SwapEntry): SwapArea {
-    return this.areas.get(entry % MAX_DEVICES) as SwapArea
+    return this.areas.get(entry % AREAS) as SwapArea
   }
 
   /** Frees the slot, and with it the compressed page (`swap_slot_free_notify`). */
   free(entry: SwapEntry): void {
     const area = this.areaOf(entry)
     if (!area.zeroSlots.delete(slotOf(entry)))
-      area.disk.forgetRange(slotOf(entry), slotOf(entry) + 1)
+      area.disk?.forgetRange(slotOf(entry), slotOf(entry) + 1)
     area.freeSlot(slotOf(entry))
     area.usedPages--
   }
 }
 
 function slotOf(entry: SwapEntry): number {
-  return Math.floor(entry / MAX_DEVICES)
+  return Math.floor(entry / AREAS)
 }
 
 function hasRoom(area: SwapArea): boolean {

@@ -28,7 +28,7 @@ export function renderSwaps({ swap, geometry }: Machine, gap: string): string {
     `Filename\t\t\t\tType\t\tSize${gap}Used${gap}Priority`,
     ...[...swap.areas.values()].map(
       (area) =>
-        `${left(`/dev/${area.device.name}`, 40)}partition\t${cell(area.totalPages)}${cell(area.usedPages)}${area.priority}`,
+        `${left(`/dev/${area.device?.name ?? 'captured'}`, 40)}partition\t${cell(area.totalPages)}${cell(area.usedPages)}${area.priority}`,
     ),
   ])
 }
