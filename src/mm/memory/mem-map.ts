@@ -121,10 +121,14 @@ export class MemMap {
     this.describedPages -= 1 << this.sectionOrder
   }
 
-  /** Refuses work that would hand out `pages` more in small pieces than kmemfs can describe. */
+  /** Whether kmemfs can describe `pages` more in small pieces. */
+  hasRoomFor(pages: number): boolean {
+    return this.endPfn <= MAX_DESCRIBED_PAGES || this.describedPages + pages <= MAX_DESCRIBED_PAGES
+  }
+
+  /** Refuses work that would hand out more than that. */
   assertRoomFor(pages: number): void {
-    if (this.endPfn <= MAX_DESCRIBED_PAGES || this.describedPages + pages <= MAX_DESCRIBED_PAGES)
-      return
+    if (this.hasRoomFor(pages)) return
     const { pageSize, sectionOrder } = this.geometry
     throw new KernelError(
       'E2BIG',

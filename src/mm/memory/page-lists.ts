@@ -25,6 +25,11 @@ export enum LruList {
   ActiveAnon,
   InactiveFile,
   ActiveFile,
+  /** Locked in memory, as by `mlock`. Only a captured machine has such pages. */
+  Unevictable,
 }
 
 export const LRU_LISTS = membersOf(LruList)
+
+/** Reclaim looks at the first four lists. */
+export const EVICTABLE_LISTS: number = LruList.Unevictable

@@ -33,6 +33,8 @@ export interface ZoneLayout {
   readonly present: readonly PfnRange[]
   /** The pages that boot gave to the buddy allocator. */
   readonly managed: readonly PfnRange[]
+  /** The page blocks that the kernel counts, if they are not those of the present pages. */
+  readonly online?: readonly PfnRange[]
 }
 
 export interface ZoneRules {
@@ -95,7 +97,7 @@ export class Zone implements ZoneLevels {
     physical: PhysicalMemory,
     rules: ZoneRules,
   ) {
-    const { span, present, managed } = layout
+    const { span, present, managed, online = present } = layout
     this.id = layout.node * ZONES_PER_NODE + layout.index
     this.node = layout.node
     this.index = layout.index
@@ -105,7 +107,7 @@ export class Zone implements ZoneLevels {
     this.geometry = physical.geometry
     this.memMap = physical.memMap
     this.trace = physical.trace
-    this.blocks = new PageBlocks(this.geometry, span, present, rules.onlinePages, rules.bootType)
+    this.blocks = new PageBlocks(this.geometry, span, online, rules.onlinePages, rules.bootType)
     this.buddy = new Buddy(physical, this.blocks, this.id, rules.buddy)
   }
 

@@ -91,8 +91,9 @@ export class Lru {
     this.count(pfn, -1)
   }
 
-  /** Moves a page to the head of `list`. */
+  /** Moves a page to the head of `list`. A locked page stays where it is. */
   move(pfn: Pfn, list: LruList): void {
+    if (this.memMap.list(pfn) === LruList.Unevictable) return
     if (!this.memMap.has(pfn, PageFlag.Lru)) return this.memMap.setList(pfn, list)
     this.remove(pfn)
     this.addNow(pfn, list)
@@ -138,7 +139,8 @@ export class Lru {
           const isAnon = pairOf(list) === LruList.InactiveAnon
           const isMarked = memMap.list(pfn) === list && memMap.has(pfn, PageFlag.Lru)
           findings.expect(
-            isMarked && isSwapBacked(memMap.owner(pfn)) === isAnon,
+            isMarked &&
+              (list === LruList.Unevictable || isSwapBacked(memMap.owner(pfn)) === isAnon),
             () => `pfn ${pfn} is astray on ${name}`,
           )
         }

@@ -34,6 +34,11 @@ export class Mapping {
     return this.spec.name
   }
 
+  /** The pages that using all of it would bring into memory. */
+  get absentPages(): number {
+    return this.table.length - this.residentPages
+  }
+
   /** How many processes have its pages in their page tables. */
   get mapCount(): number {
     return 1

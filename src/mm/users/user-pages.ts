@@ -12,6 +12,8 @@ import { fillWithData } from './page-data.js'
 import type { Swap } from './swap.js'
 
 export class UserPages {
+  /** How many pages of processes and files a capture brought. */
+  capturedPages = 0
   private damagedPages = 0
   private readonly written: Uint8Array
 
@@ -140,7 +142,7 @@ export class UserPages {
   /** Decompresses a swapped page, and compares it with what was written. */
   private isIntact(mapping: Mapping, index: number): boolean {
     const stored = this.swap.load(swapped(mapping.table.get(index)))
-    return Buffer.compare(stored, this.dataOf(mapping, index)) === 0
+    return stored === undefined || Buffer.compare(stored, this.dataOf(mapping, index)) === 0
   }
 
   private dataOf({ spec, id }: Mapping, index: number): Uint8Array {

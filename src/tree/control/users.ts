@@ -2,7 +2,7 @@
 import type { Group } from '../../allocations/group.js'
 import { KernelError } from '../../mm/errors.js'
 import { Owner } from '../../mm/memory/owner.js'
-import { NONE } from '../../mm/memory/units.js'
+import { NONE, sum } from '../../mm/memory/units.js'
 import { Killed } from '../../mm/page/failures.js'
 import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
 import { Xorshift } from '../../mm/support/xorshift.js'
@@ -26,8 +26,9 @@ function effort({ count, gfp }: { count: number; gfp: number }): number {
 }
 
 function assertRoomFor({ machine }: Environment, pages: number): void {
-  if (machine.processes.committedPages + machine.pageCache.totalPages + pages <= MAX_USER_PAGES)
-    return
+  const { processes, pageCache, userPages } = machine
+  const held = processes.committedPages + pageCache.totalPages - userPages.capturedPages
+  if (held + pages <= MAX_USER_PAGES) return
   throw new KernelError('E2BIG', 'processes and files have at most 128G together; ask for less')
 }
 
@@ -159,6 +160,9 @@ export const touch = control({
     const group = env.groups.getOfKind(name, ['process', 'page_cache'], 'touch those')
     const random = new Xorshift(values.seed)
     const isChosen = (): boolean => random.below(100) < values.percent
+    const mappings = group.kind === 'page_cache' ? pageCache.files : processes.all
+    const absent = sum(refsOf(group), (ref) => mappings.get(ref).absentPages)
+    env.machine.memory.memMap.assertRoomFor((absent * values.percent) / 100)
     for (const ref of refsOf(group)) {
       if (group.kind === 'page_cache') {
         if (!pageCache.read(pageCache.files.get(ref), isChosen, GFP_KERNEL, false))

@@ -44,6 +44,7 @@ export function zoneCounters(zones: readonly Zone[]): Figures {
     nr_zone_active_anon: lruPages(zones, LruList.ActiveAnon),
     nr_zone_inactive_file: lruPages(zones, LruList.InactiveFile),
     nr_zone_active_file: lruPages(zones, LruList.ActiveFile),
+    nr_zone_unevictable: lruPages(zones, LruList.Unevictable),
     nr_zspages: pagesOf(zones, Owner.Zsmalloc),
     nr_anon_pages: anonPages(zones),
     nr_mapped: sum(zones, (zone) => zone.mappedPages),
@@ -76,6 +77,7 @@ export function nodeCounters(machine: Machine, zones: readonly Zone[]): Figures 
     nr_active_anon: lruPages(zones, LruList.ActiveAnon),
     nr_inactive_file: lruPages(zones, LruList.InactiveFile),
     nr_active_file: lruPages(zones, LruList.ActiveFile),
+    nr_unevictable: lruPages(zones, LruList.Unevictable),
     nr_shmem: pagesOf(zones, Owner.Shmem),
     nr_anon_transparent_hugepages:
       sum(zones, (zone) => zone.anonHugePages) >> machine.geometry.hugeOrder,

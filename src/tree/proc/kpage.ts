@@ -2,6 +2,7 @@
 import type { Machine } from '../../mm/machine.js'
 import { PageFlag } from '../../mm/memory/mem-map.js'
 import { isSwapBacked, isUserPage, Owner } from '../../mm/memory/owner.js'
+import { LruList } from '../../mm/memory/page-lists.js'
 import { alignUp, MIB, NONE, type Pfn } from '../../mm/memory/units.js'
 import { isActive } from '../../mm/reclaim/lruvec.js'
 import type { DataFile } from '../../vfs/nodes.js'
@@ -26,6 +27,7 @@ const enum Bit {
   CompoundHead = 15,
   CompoundTail = 16,
   Huge = 17,
+  Unevictable = 18,
   NoPage = 20,
   Ksm = 21,
   Thp = 22,
@@ -101,6 +103,7 @@ function userFlagsOf(machine: Machine, head: Pfn): number {
     bit(Bit.Referenced, memMap.has(head, PageFlag.Referenced)) +
     bit(Bit.Lru, memMap.has(head, PageFlag.Lru)) +
     bit(Bit.Active, isActive(memMap.list(head))) +
+    bit(Bit.Unevictable, memMap.list(head) === LruList.Unevictable) +
     bit(Bit.Mmap, mapCountOf(machine, head, head) > 0) +
     bit(Bit.SwapBacked, isSwapBacked(owner)) +
     bit(Bit.Dirty, owner === Owner.Shmem) +

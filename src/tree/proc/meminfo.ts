@@ -26,7 +26,7 @@ export interface MeminfoFormat {
 }
 
 const LISTS = `
-  Active Inactive Active(anon) Inactive(anon) Active(file) Inactive(file) Unevictable=0 Mlocked=0`
+  Active Inactive Active(anon) Inactive(anon) Active(file) Inactive(file) Unevictable Mlocked=0`
 
 const SLAB = 'KReclaimable Slab SReclaimable SUnreclaim'
 
@@ -62,7 +62,8 @@ export function meminfo26(config: Config): MeminfoFormat {
   const keys = `
     MemTotal MemFree Buffers Cached SwapCached=0 ${memory} SwapTotal SwapFree Dirty=0 Writeback=0
     AnonPages Mapped Slab PageTables NFS_Unstable=0 Bounce=0 CommitLimit Committed_AS VmallocTotal
-    VmallocUsed VmallocChunk`
+    VmallocUsed VmallocChunk
+    ${only('HUGETLB_PAGE', 'HugePages_Total HugePages_Free HugePages_Rsvd=0 Hugepagesize')}`
   const nodeKeys = `
     MemTotal MemFree MemUsed ${memory} Dirty=0 Writeback=0 FilePages Mapped AnonPages PageTables
     NFS_Unstable=0 Bounce=0 Slab`
@@ -145,6 +146,7 @@ function zoneFigures(machine: Machine, zones: readonly Zone[]): Figures {
     'Inactive(anon)': lruPages(zones, LruList.InactiveAnon),
     'Active(file)': lruPages(zones, LruList.ActiveFile),
     'Inactive(file)': lruPages(zones, LruList.InactiveFile),
+    Unevictable: lruPages(zones, LruList.Unevictable),
     FilePages: filePages(zones),
     AnonPages: anonPages(zones),
     AnonHugePages: sum(zones, (zone) => zone.anonHugePages),

@@ -18,11 +18,11 @@ const MACHINE_2_6 = `
 
 const ZONE_6 = `
   nr_free_pages nr_zone_inactive_anon nr_zone_active_anon nr_zone_inactive_file
-  nr_zone_active_file nr_zone_unevictable=0 nr_zone_write_pending=0 nr_mlock=0 nr_bounce=0
+  nr_zone_active_file nr_zone_unevictable nr_zone_write_pending=0 nr_mlock=0 nr_bounce=0
   nr_zspages nr_free_cma`
 
 const NODE_6_1 = `
-  nr_inactive_anon nr_active_anon nr_inactive_file nr_active_file nr_unevictable=0
+  nr_inactive_anon nr_active_anon nr_inactive_file nr_active_file nr_unevictable
   nr_slab_reclaimable nr_slab_unreclaimable nr_isolated_anon=0 nr_isolated_file=0
   workingset_nodes=0 workingset_refault_anon workingset_refault_file workingset_activate_anon
   workingset_activate_file workingset_restore_anon workingset_restore_file

@@ -9,7 +9,7 @@ import { keyValues } from '../../text/format.js'
 import { MIGRATE_TYPE_NAMES } from '../proc/free-lists.js'
 import { OWNER_NAMES } from './owners.js'
 
-const LRU_NAMES = ['inactive_anon', 'active_anon', 'inactive_file', 'active_file']
+const LRU_NAMES = ['inactive_anon', 'active_anon', 'inactive_file', 'active_file', 'unevictable']
 
 /** `_mapcount` starts at -1, so one mapping makes it 0. */
 interface Fields {
@@ -101,7 +101,7 @@ function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
       return {
         flags: ['slab'],
         mapping: `cache:${cache.name}`,
-        lru: `slab:${cache.placeOf(index)}`,
+        lru: `slab:${index === NONE ? 'run' : cache.placeOf(index)}`,
       }
     }
     case Owner.Vmalloc:

@@ -11,7 +11,7 @@ import { type Figures, figureOf, keysOf } from '../proc/keys.js'
 const MEM_INFO = [
   'active_anon inactive_anon isolated_anon=0',
   'active_file inactive_file isolated_file=0',
-  'unevictable=0 dirty=0 writeback=0',
+  'unevictable dirty=0 writeback=0',
   'slab_reclaimable slab_unreclaimable',
   'mapped shmem pagetables',
   'sec_pagetables=0 bounce=0',
@@ -19,13 +19,13 @@ const MEM_INFO = [
   'free free_pcp free_cma',
 ]
 
-const NODE_KEYS = `active_anon inactive_anon active_file inactive_file unevictable=0 isolated(anon)=0
+const NODE_KEYS = `active_anon inactive_anon active_file inactive_file unevictable isolated(anon)=0
   isolated(file)=0 mapped dirty=0 writeback=0 shmem shmem_thp=0?TRANSPARENT_HUGEPAGE
   shmem_pmdmapped=0?TRANSPARENT_HUGEPAGE anon_thp?TRANSPARENT_HUGEPAGE writeback_tmp=0 kernel_stack
   pagetables sec_pagetables=0`
 
 const ZONE_KEYS = `free boost min low high reserved_highatomic active_anon inactive_anon active_file
-  inactive_file unevictable=0 writepending=0 present managed mlocked=0 bounce=0 free_pcp local_pcp
+  inactive_file unevictable writepending=0 present managed mlocked=0 bounce=0 free_pcp local_pcp
   free_cma`
 
 const OLD_ZONE_KEYS = 'free min low high active inactive present'
@@ -113,6 +113,7 @@ function pageCounts(machine: Machine, zones: readonly Zone[]): Figures {
     inactive_anon: counters.nr_inactive_anon,
     active_file: counters.nr_active_file,
     inactive_file: counters.nr_inactive_file,
+    unevictable: counters.nr_unevictable,
     active: lruPages(zones, LruList.ActiveAnon, LruList.ActiveFile),
     inactive: lruPages(zones, LruList.InactiveAnon, LruList.InactiveFile),
     slab_reclaimable: counters.nr_slab_reclaimable,

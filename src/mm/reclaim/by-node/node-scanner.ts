@@ -1,6 +1,6 @@
 /** One round of reclaim on one node: ages its active lists, and evicts from its inactive ones. */
 import { type MemMap, PageFlag } from '../../memory/mem-map.js'
-import { LRU_LISTS, LruList } from '../../memory/page-lists.js'
+import { EVICTABLE_LISTS, LruList } from '../../memory/page-lists.js'
 import { divide, NONE, type Pfn } from '../../memory/units.js'
 import { Gfp } from '../../page/gfp.js'
 import type { MemoryNode } from '../../page/nodes.js'
@@ -51,7 +51,7 @@ export class NodeScanner {
     const isFinished = goal.reclaimer === 'direct' && goal.priority === GENTLEST_PRIORITY
     let freed = 0
     while (left[LruList.InactiveAnon] + leftOf(left, LruList.InactiveFile) > 0) {
-      for (let list = 0; list < LRU_LISTS; list++) {
+      for (let list = 0; list < EVICTABLE_LISTS; list++) {
         const pages = Math.min(left[list], CLUSTER_PAGES)
         left[list] -= pages
         if (pages === 0) continue

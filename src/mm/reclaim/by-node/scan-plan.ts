@@ -1,5 +1,5 @@
 /** How much of each LRU list one round of reclaim looks at (`get_scan_count`). */
-import { LRU_LISTS, LruList } from '../../memory/page-lists.js'
+import { EVICTABLE_LISTS, LruList } from '../../memory/page-lists.js'
 import { arrayOf, divide, GIB, sum } from '../../memory/units.js'
 import type { ZoneIndex } from '../../page/zone.js'
 import { activeOf, type LruPair, type Lruvec, pairOf, PAIRS } from '../lruvec.js'
@@ -34,7 +34,7 @@ export interface ScanPlan {
 export function planScan(lruvec: Lruvec, goal: Goal, swappiness: number): ScanPlan {
   const aged = PAIRS.filter((pair) => goal.mustAge || needsAging(lruvec, pair))
   const [anon, file, whole] = sharesOf(lruvec, goal, swappiness, aged)
-  const quotas = arrayOf(LRU_LISTS, (list) => {
+  const quotas = arrayOf(EVICTABLE_LISTS, (list) => {
     const share = pairOf(list) === LruList.InactiveAnon ? anon : file
     return divide((lruvec.pagesOn(list, goal.highest) >> goal.priority) * share, whole)
   })

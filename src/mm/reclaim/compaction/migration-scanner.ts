@@ -90,7 +90,10 @@ export class MigrationScanner {
     const owner = zone.memMap.owner(pfn)
     const isOfFile = isUserPage(owner) && (!isSwapBacked(owner) || owner === Owner.Shmem)
     if (isOfFile && !(terms.gfp & Gfp.Fs)) return false
-    if (zone.memMap.order(pfn) > 0) reverseMap.split(pfn)
+    // A run that a capture left in one block needs a descriptor for each of its pages first.
+    const pages = 1 << zone.memMap.order(pfn)
+    if (pages > 1 && !zone.memMap.hasRoomFor(pages)) return false
+    if (pages > 1) reverseMap.split(pfn)
     migration.isolate(pfn)
     return true
   }
