@@ -1,5 +1,5 @@
 /** From a blueprint to a running system. */
-import { restoreLikeness } from '../capture/restore.js'
+import { restoreLikeness } from '../capture/first-form/restore.js'
 import { KernelError } from '../mm/errors.js'
 import { pcHardware, withCma } from '../mm/hardware.js'
 import { kernelFor } from '../mm/kernels/kernels.js'

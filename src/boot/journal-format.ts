@@ -1,20 +1,18 @@
 /** A journal's first line, which holds the blueprint. The lines after it are those of a scenario. */
 import { deflateRawSync, inflateRawSync } from 'node:zlib'
 import * as v from 'valibot'
-import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from '../capture/likeness.js'
-import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
-import { MAX_CPUS, MAX_NODES } from '../mm/hardware.js'
+import { MAX_CPUS, MAX_NODE_ID } from '../mm/hardware.js'
 import { PFN_LIMIT } from '../mm/kernels/architectures.js'
 import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
 import { kernelFor, PAGE_SIZES } from '../mm/kernels/kernels.js'
 import { MIB } from '../mm/memory/units.js'
 import { ZONES_PER_NODE } from '../mm/page/zone.js'
-import { MAX_CACHES } from '../mm/slab/slab-allocator.js'
 import { quoted } from '../text/format.js'
 import type { MachineLine } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import type { Blueprint } from './blueprint.js'
 import { integer, parseJson, pfnRange } from './json.js'
+import { firstFormSchema } from './likeness-schemas.js'
 import { problemWith, problemWithCma } from './machine-file.js'
 
 /**
@@ -40,9 +38,6 @@ export function versionLine(version: string): string {
 const MAX_BLUEPRINT_BYTES = 64 * MIB
 
 const pages = integer(0, PFN_LIMIT)
-const count = integer(0, 2 ** 31 - 1)
-const listOf = <T>(schema: v.GenericSchema<T>, length: number): v.GenericSchema<T[]> =>
-  v.pipe(v.array(schema), v.length(length))
 
 const schema = v.strictObject({
   kernel: v.picklist(KERNEL_NAMES),
@@ -51,52 +46,25 @@ const schema = v.strictObject({
     cma: v.optional(pfnRange),
     cpus: integer(1, MAX_CPUS),
     memMapPages: pages,
+    nodes: v.optional(v.pipe(v.array(integer(0, MAX_NODE_ID)), v.nonEmpty())),
+    hugePageOrders: v.optional(v.array(integer(1, 24))),
     zones: v.pipe(
       v.array(
         v.strictObject({
-          node: integer(0, MAX_NODES - 1),
+          node: integer(0, MAX_NODE_ID),
           index: integer(0, ZONES_PER_NODE - 1),
           name: v.pipe(v.string(), v.regex(/^\w{1,8}$/)),
           span: pfnRange,
           present: v.pipe(v.array(pfnRange), v.nonEmpty()),
           managed: v.array(pfnRange),
+          online: v.optional(v.array(pfnRange)),
         }),
       ),
-      v.maxLength(MAX_NODES * ZONES_PER_NODE),
+      v.maxLength((MAX_NODE_ID + 1) * ZONES_PER_NODE),
     ),
   }),
   sysctl: v.record(v.string(), v.string()),
-  likeness: v.optional(
-    v.strictObject({
-      zones: v.array(
-        v.strictObject({
-          patternPfn: pages,
-          freeBlocks: listOf(listOf(pages, ORDERS), MIGRATE_TYPES),
-          watermarks: v.optional(v.strictTuple([count, count, count, count])),
-          lowmemReserve: v.optional(listOf(count, ZONES_PER_NODE)),
-        }),
-      ),
-      caches: v.pipe(
-        v.array(
-          v.strictObject({
-            name: v.string(),
-            strideBytes: integer(1, 4 * MIB),
-            objectsPerSlab: integer(1, MAX_OBJECTS_PER_SLAB),
-            order: integer(0, TOP_ORDER),
-            activeObjects: count,
-            totalObjects: count,
-            activeSlabs: count,
-            totalSlabs: count,
-            tunables: v.strictTuple([count, count, count]),
-          }),
-        ),
-        v.maxLength(MAX_CACHES),
-      ),
-      filePages: pages,
-      bufferPages: pages,
-      anonPages: pages,
-    }),
-  ),
+  likeness: v.optional(firstFormSchema),
 })
 
 /** The kernel and the CPUs are repeated for people to read. */

@@ -1,6 +1,6 @@
 /** Another machine's files, read into one record. */
 import type { KernelName } from '../mm/kernels/kernel.js'
-import { type CacheLikeness, KIB_PER_PAGE } from './likeness.js'
+import { type CacheLikeness, KIB_PER_PAGE } from './first-form/likeness.js'
 import { readSlabinfo } from './slabinfo.js'
 import { assertFound, linesOf, numbersIn, type Source, unusable } from './source.js'
 import { CapturedZones } from './zones.js'

@@ -9,7 +9,7 @@ import {
   PAGE_SIZE,
   TOP_ORDER,
   type ZoneLikeness,
-} from './likeness.js'
+} from './first-form/likeness.js'
 import { pageBlocksOf, slabPagesOf } from './sizing.js'
 
 /** The page cache and anonymous memory are rebuilt page by page up to this: 64 GiB. */

@@ -8,7 +8,7 @@ import { linux61 } from '../mm/kernels/linux-6.1.js'
 import { alignUp, type Pfn, type PfnRange, sum } from '../mm/memory/units.js'
 import { layOut, pageBlocksFor } from '../mm/page/free-pattern.js'
 import { ZoneIndex, type ZoneLayout } from '../mm/page/zone.js'
-import { BLOCK_PAGES, type ZoneLikeness } from './likeness.js'
+import { BLOCK_PAGES, type ZoneLikeness } from './first-form/likeness.js'
 import { pageBlocksOf, type SizedZone } from './sizing.js'
 
 export interface PlacedZone extends ZoneLayout {

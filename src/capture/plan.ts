@@ -17,7 +17,7 @@ import {
   ORDERS,
   PAGE_SIZE,
   type ZoneLikeness,
-} from './likeness.js'
+} from './first-form/likeness.js'
 import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
 import { type PlacedZone, placeZones, usedManagedRanges } from './placing.js'
 import {

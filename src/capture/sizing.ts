@@ -16,7 +16,7 @@ import {
   ORDERS,
   PAGE_SIZE,
   TOP_ORDER,
-} from './likeness.js'
+} from './first-form/likeness.js'
 import { type CapturedZone, ZONE_NAMES } from './zones.js'
 
 export interface SizedZone {

@@ -1,7 +1,7 @@
 /** What `slabinfo` says about caches. */
 import { isPowerOfTwo, log2 } from '../mm/memory/units.js'
 import { printable } from '../text/format.js'
-import { type CacheLikeness, PAGE_SIZE, TOP_ORDER } from './likeness.js'
+import { type CacheLikeness, PAGE_SIZE, TOP_ORDER } from './first-form/likeness.js'
 import { assertFound, linesOf, numbersIn, type Source, unusable } from './source.js'
 
 export const MAX_OBJECTS_PER_SLAB = 32767

@@ -3,7 +3,7 @@ import { MAX_NODES } from '../mm/hardware.js'
 import { MigrateType } from '../mm/memory/page-lists.js'
 import { arrayOf } from '../mm/memory/units.js'
 import { MIGRATE_TYPE_NAMES } from '../tree/proc/free-lists.js'
-import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from './likeness.js'
+import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from './first-form/likeness.js'
 import { assertFound, type Line, linesOf, numbersIn, type Source, unusable } from './source.js'
 
 export const ZONE_NAMES = ['DMA', 'DMA32', 'Normal', 'HighMem', 'Movable', 'Device']

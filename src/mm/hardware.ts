@@ -8,6 +8,8 @@ import { ZoneIndex, type ZoneLayout, ZONES_PER_NODE } from './page/zone.js'
 
 export const MAX_CPUS = 1024
 export const MAX_NODES = 64
+/** A real machine may number its nodes with gaps. */
+export const MAX_NODE_ID = 255
 const MIN_NODE_BYTES = 4 * MIB
 
 /** Firmware keeps the first MiB. */

@@ -1,7 +1,7 @@
 /** The state of another machine, as plain data. A journal stores it, so its JSON form must last. */
-import type { Hardware } from '../mm/hardware.js'
-import type { KernelName } from '../mm/kernels/kernel.js'
-import type { Geometry } from '../mm/slab/cache.js'
+import type { Hardware } from '../../mm/hardware.js'
+import type { KernelName } from '../../mm/kernels/kernel.js'
+import type { Geometry } from '../../mm/slab/cache.js'
 
 /** The pages, orders and migrate types that a likeness counts in. */
 export const PAGE_SIZE = 4096

@@ -2,20 +2,20 @@
  * Builds a likeness as real allocator state. First only the pages that are to be in use go on the
  * free lists, and their owners take them all. Then the free blocks are released around them.
  */
-import { MAX_LIVE_ITEMS } from '../allocations/groups.js'
-import { KernelError } from '../mm/errors.js'
-import type { Machine } from '../mm/machine.js'
-import { Owner } from '../mm/memory/owner.js'
-import { LruList, MigrateType } from '../mm/memory/page-lists.js'
-import { clamp, NONE, type Pfn, type PfnRange, sum } from '../mm/memory/units.js'
-import { Gfp } from '../mm/page/gfp.js'
-import { ungrouped } from '../mm/page/migrate-fallback.js'
-import { type Zone, ZoneIndex, ZONES_PER_NODE } from '../mm/page/zone.js'
-import { CacheFlag } from '../mm/slab/cache.js'
-import { SlabCache } from '../mm/slab/slab-cache.js'
-import type { Mapping } from '../mm/users/mapping.js'
-import { MAX_NAME_LENGTH } from '../text/values.js'
-import type { System } from '../tree/system.js'
+import { MAX_LIVE_ITEMS } from '../../allocations/groups.js'
+import { KernelError } from '../../mm/errors.js'
+import type { Machine } from '../../mm/machine.js'
+import { Owner } from '../../mm/memory/owner.js'
+import { LruList, MigrateType } from '../../mm/memory/page-lists.js'
+import { clamp, NONE, type Pfn, type PfnRange, sum } from '../../mm/memory/units.js'
+import { Gfp } from '../../mm/page/gfp.js'
+import { ungrouped } from '../../mm/page/migrate-fallback.js'
+import { type Zone, ZoneIndex, ZONES_PER_NODE } from '../../mm/page/zone.js'
+import { CacheFlag } from '../../mm/slab/cache.js'
+import { SlabCache } from '../../mm/slab/slab-cache.js'
+import type { Mapping } from '../../mm/users/mapping.js'
+import { MAX_NAME_LENGTH } from '../../text/values.js'
+import type { System } from '../../tree/system.js'
 import {
   BLOCK_PAGES,
   type CacheLikeness,
@@ -23,9 +23,9 @@ import {
   PAGE_SIZE,
   type ZoneLikeness,
 } from './likeness.js'
-import { assertWithinLimits, MAX_REBUILT_PAGES } from './limits.js'
-import { layOutTypes, usedManagedRanges } from './placing.js'
-import { freePagesIn, pageBlocksOf } from './sizing.js'
+import { assertWithinLimits, MAX_REBUILT_PAGES } from '../limits.js'
+import { layOutTypes, usedManagedRanges } from '../placing.js'
+import { freePagesIn, pageBlocksOf } from '../sizing.js'
 
 /** slabinfo does not say which caches can be reclaimed. These are the usual ones. */
 const RECLAIMABLE_NAMES =
