@@ -32,6 +32,7 @@ import { poolsDirectory, transparentDirectory } from './sys/huge-pages.js'
 import { nodesDirectory } from './sys/nodes.js'
 import { guestDirectory } from './sys/osv.js'
 import { slubCachesDirectory } from './sys/slub.js'
+import { tracingDirectory } from './sys/tracing/tracing.js'
 import { storeDirectory } from './sys/vstore.js'
 import { deviceDirectory, deviceFile, zramControl } from './sys/zram.js'
 import { renderClasses } from './sys/zsmalloc.js'
@@ -113,6 +114,7 @@ export function buildTree(env: Environment, formats: Formats): Directory {
           }),
         ),
         slab: ifBuiltWith('SLUB', () => slubCachesDirectory(machine.slab)),
+        tracing: tracingDirectory(machine),
       }),
     }),
   })
