@@ -3,7 +3,8 @@
 // and the reclaim of files. usage: random-distro-case.js SEED
 //
 // The real kernel lives on node 0, so a case allocates from nodes 1 and 2 and looks only there. It
-// cannot kill the probe's processes, so a case keeps what cannot be reclaimed within a budget.
+// cannot kill the probe's processes, so a case keeps what cannot be reclaimed within a budget. No
+// file is read twice: once there are active pages, the real kernel's reclaim depends on timing.
 import { choicesFrom, ctl } from './random-choices.js'
 
 const { seed, between, pick, chance, upTo, cpu, drawn } = choicesFrom(
@@ -95,10 +96,6 @@ function files() {
   ]
 }
 
-function touch() {
-  return [ctl('touch', `f${anyNode()}${between(0, 2)}`, `percent=${between(20, 100)}`, drawn())]
-}
-
 function free() {
   const names = [...held[1].keys(), ...held[2].keys(), `f${anyNode()}${between(0, 2)}`]
   const name = pick(names.filter((each) => !/^(pool|area)/.test(each)))
@@ -156,7 +153,7 @@ const LEANINGS = [
     compact,
   ],
   [processes, processes, processes, free, free, waitingPages, waitingPages, pool, compact, pages],
-  [processes, processes, files, files, files, touch, free, free, waitingPages, pool, setting],
+  [processes, processes, files, files, files, free, free, waitingPages, pool, setting],
   [processes, processes, files, free, free, area, area, area, pages, pool, compact, waitingPages],
 ]
 

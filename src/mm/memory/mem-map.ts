@@ -50,9 +50,11 @@ export const enum PageFlag {
   Accessed = 8,
   /** It has been on an active list. */
   Workingset = 16,
+  /** It is known to differ from any copy. Until a page is moved, only its page table knows. */
+  Dirty = 32,
 }
 
-if (FLAGS_SHIFT + log2Up(PageFlag.Workingset + 1) > 31)
+if (FLAGS_SHIFT + log2Up(PageFlag.Dirty + 1) > 31)
   throw new RangeError("a page's state no longer fits in one word")
 
 /** How many pages may have a descriptor of their own at once. They then take 768 MiB. */

@@ -106,7 +106,7 @@ function userFlagsOf(machine: Machine, head: Pfn): number {
     bit(Bit.Unevictable, memMap.list(head) === LruList.Unevictable) +
     bit(Bit.Mmap, mapCountOf(machine, head, head) > 0) +
     bit(Bit.SwapBacked, isSwapBacked(owner)) +
-    bit(Bit.Dirty, owner === Owner.Shmem) +
+    bit(Bit.Dirty, owner === Owner.Shmem || memMap.has(head, PageFlag.Dirty)) +
     bit(Bit.Anon, isPrivate) +
     // Linux 6.12 sets this one for every anonymous page, merged or not.
     bit(Bit.Ksm, isPrivate) +

@@ -24,7 +24,6 @@ export class NodeScanner {
     const { lru, slab, shrinkers, swap, pages } = this.parts
     const lruvec = lru.of(node.zones[0])
     goal.maySwap &&= swap.hasRoom
-    lru.drain()
     let freed = pages.context.during('isReclaiming', () => this.shrinkLists(lruvec, goal))
     if (swap.totalPages > 0 && isInactiveShort(lruvec, LruList.InactiveAnon))
       this.age(lruvec, LruList.ActiveAnon, CLUSTER_PAGES, goal)
@@ -134,6 +133,7 @@ export class NodeScanner {
     const oldest: Pfn[] = []
     const passed: Pfn[] = []
     let [scanned, found] = [0, 0]
+    lru.drain()
     if (lruvec.pagesOn(list, highest) === 0) return { oldest, scanned }
     for (
       let pfn = lists.last(list);
