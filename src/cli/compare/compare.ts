@@ -1,21 +1,22 @@
 /** `kmemfs compare` */
-import { parseShape } from '../../text/shape.js'
+import { kernelNameOf, parseShape } from '../../text/shape.js'
 import { MAX_CHAIN, MIN_CHAIN } from '../../tree/control/zsmalloc.js'
 import { parseBounded, parseChoice } from '../../text/values.js'
 import { humanSize } from '../../text/format.js'
 import { compressors } from '../../host/compressors.js'
 import { Failure } from '../../host/failure.js'
 import { asCalled } from '../../host/start.js'
-import { DEFAULT_KERNEL, KERNELS } from '../../mm/kernels/kernels.js'
+import { kernelFor } from '../../mm/kernels/kernels.js'
 import { ALGORITHMS, type Compressor } from '../../mm/zram/compressor.js'
-import { Measurement } from './measure.js'
-import { renderJson, renderTable, type Row } from './report.js'
+import { measureFiles, Measurement } from './measure.js'
+import { renderJson, renderTable, type Comparison } from './report.js'
 import { ALLOCATORS, runTrial, type Terms } from './trials.js'
 
 interface Options {
   readonly algorithm?: string
   readonly free?: string
   readonly kernel?: string
+  readonly pageSize?: string
   readonly chain?: string
   readonly json?: boolean
 }
@@ -23,34 +24,53 @@ interface Options {
 export async function compare(paths: string[], options: Options): Promise<void> {
   const terms = asCalled(() => termsOf(options))
   const algorithms = asCalled(() => algorithmsOf(options))
-  const measurement = new Measurement(algorithms.map(load), terms.kernel.geometry.pageSize)
-  const rows: Row[] = []
+  // Larger pages are set against the usual ones, on the same kernel.
+  const usualTerms = { ...terms, kernel: kernelFor(terms.kernel.name), freePercent: undefined }
+  const measure = ({ kernel }: Terms): Measurement =>
+    new Measurement(algorithms.map(load), kernel.geometry.pageSize)
+  const measurement = measure(terms)
+  const usual = usualTerms.kernel === terms.kernel ? undefined : measure(usualTerms)
+  let comparison: Comparison
   try {
-    await measurement.read(paths, (done, total) =>
+    await measureFiles(paths, usual ? [measurement, usual] : [measurement], (done, total) =>
       showProgress(
         `compressing: ${humanSize(done)}${total >= done ? ` of ${humanSize(total)}` : ''}`,
       ),
     )
-    for (const [i, algorithm] of algorithms.entries()) {
-      for (const allocator of Object.keys(ALLOCATORS)) {
-        showProgress(`allocating: ${algorithm} in ${allocator}`)
-        rows.push({
-          algorithm,
-          allocator,
-          outcome: runTrial(allocator, measurement.lengthsOf(i), terms),
-        })
-      }
+    comparison = {
+      ...runTrials(measurement, algorithms, Object.keys(ALLOCATORS), terms),
+      withUsualPages: usual && runTrials(usual, algorithms, ['zsmalloc'], usualTerms),
     }
   } finally {
     showProgress('')
   }
-  const { pages, samePages } = measurement
-  process.stdout.write((options.json ? renderJson : renderTable)({ terms, pages, samePages, rows }))
+  process.stdout.write((options.json ? renderJson : renderTable)(comparison))
 }
 
-function termsOf({ kernel, chain, free }: Options): Terms {
+function runTrials(
+  measurement: Measurement,
+  algorithms: readonly string[],
+  allocators: readonly string[],
+  terms: Terms,
+): Comparison {
+  const rows = []
+  for (const [i, algorithm] of algorithms.entries()) {
+    for (const allocator of allocators) {
+      showProgress(`allocating: ${algorithm} in ${allocator}`)
+      rows.push({
+        algorithm,
+        allocator,
+        outcome: runTrial(allocator, measurement.lengthsOf(i), terms),
+      })
+    }
+  }
+  return { terms, pages: measurement.pages, samePages: measurement.samePages, rows }
+}
+
+function termsOf({ kernel, pageSize, chain, free }: Options): Terms {
+  const shape = parseShape({ kernel, pageSize })
   return {
-    kernel: KERNELS[parseShape({ kernel }).kernel ?? DEFAULT_KERNEL],
+    kernel: kernelFor(kernelNameOf(shape), shape.pageSize),
     chain: chain === undefined ? undefined : parseBounded(chain, '--chain', MIN_CHAIN, MAX_CHAIN),
     freePercent:
       free === undefined ? undefined : parseBounded(free.replace(/%$/, ''), '--free', 0, 100),

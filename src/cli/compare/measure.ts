@@ -3,7 +3,7 @@ import { createReadStream, statSync } from 'node:fs'
 import { humanSize } from '../../text/format.js'
 import { attempt, Failure, reasonOf } from '../../host/failure.js'
 import { withRoom } from '../../mm/support/record-table.js'
-import { GIB, MIB } from '../../mm/memory/units.js'
+import { GIB, MIB, sum } from '../../mm/memory/units.js'
 import type { Compressor } from '../../mm/zram/compressor.js'
 import { isSameFilled } from '../../mm/zram/disk.js'
 
@@ -15,14 +15,14 @@ export class Measurement {
   pages = 0
   /** Pages that are one word repeated. zram keeps those in its table, so no allocator gets them. */
   samePages = 0
-  private lengths: Int32Array[]
+  private readonly lengths: Int32Array[]
   private readonly page: Uint8Array
   private readonly words: Int32Array
   private filled = 0
 
   constructor(
     private readonly compressors: readonly Compressor[],
-    private readonly pageSize: number,
+    readonly pageSize: number,
   ) {
     this.page = new Uint8Array(pageSize)
     this.words = new Int32Array(this.page.buffer)
@@ -34,40 +34,16 @@ export class Measurement {
     return this.lengths[compressor].subarray(0, this.pages - this.samePages)
   }
 
-  /** Each file starts a new page, and its last is filled up with zeroes. */
-  async read(
-    paths: readonly string[],
-    progress: (doneBytes: number, totalBytes: number) => void,
-  ): Promise<void> {
-    const totalBytes = paths.reduce((total, path) => total + sizeOf(path), 0)
-    assertWithinLimit(totalBytes)
-    for (const path of paths) {
-      const before = this.pages
-      try {
-        for await (const chunk of path === STANDARD_INPUT
-          ? process.stdin
-          : createReadStream(path, { highWaterMark: MIB })) {
-          this.take(chunk)
-          assertWithinLimit(this.pages * this.pageSize)
-          progress(this.pages * this.pageSize, totalBytes)
-        }
-      } catch (error) {
-        throw error instanceof Failure
-          ? error
-          : new Failure(`cannot read ${path}: ${reasonOf(error)}`)
-      }
-      if (this.filled > 0) this.take(new Uint8Array(this.pageSize - this.filled))
-      if (this.pages === before)
-        throw new Failure(
-          `${path === STANDARD_INPUT ? 'standard input' : path} is empty, so there is nothing to compare`,
-        )
-    }
+  /** Fills the last page of a file up with zeroes, so that the next file starts a new one. */
+  endFile(): void {
+    if (this.filled > 0) this.take(new Uint8Array(this.pageSize - this.filled))
   }
 
-  private take(chunk: Uint8Array): void {
+  take(chunk: Uint8Array): void {
     for (let at = 0; at < chunk.length;) {
       const count = Math.min(chunk.length - at, this.pageSize - this.filled)
-      this.page.set(chunk.subarray(at, (at += count)), this.filled)
+      this.page.set(chunk.subarray(at, at + count), this.filled)
+      at += count
       this.filled = (this.filled + count) % this.pageSize
       if (this.filled === 0) this.measurePage()
     }
@@ -75,12 +51,48 @@ export class Measurement {
 
   private measurePage(): void {
     const index = this.pages++ - this.samePages
-    if (isSameFilled(this.words)) return void this.samePages++
-    this.lengths = this.lengths.map((lengths) => withRoom(lengths, index + 1))
-    this.compressors.forEach(
-      (compressor, i) =>
-        (this.lengths[i][index] = Math.min(compressor.compress(this.page).length, this.pageSize)),
-    )
+    if (isSameFilled(this.words)) {
+      this.samePages++
+      return
+    }
+    for (const [i, compressor] of this.compressors.entries()) {
+      this.lengths[i] = withRoom(this.lengths[i], index + 1)
+      this.lengths[i][index] = Math.min(compressor.compress(this.page).length, this.pageSize)
+    }
+  }
+}
+
+/** Reads the files once, and gives their bytes to each measurement. */
+export async function measureFiles(
+  paths: readonly string[],
+  measurements: readonly Measurement[],
+  progress: (doneBytes: number, totalBytes: number) => void,
+): Promise<void> {
+  const totalBytes = sum(paths, sizeOf)
+  assertWithinLimit(totalBytes)
+  let doneBytes = 0
+  for (const path of paths) {
+    const isInput = path === STANDARD_INPUT
+    const before = doneBytes
+    try {
+      for await (const chunk of isInput
+        ? process.stdin
+        : createReadStream(path, { highWaterMark: MIB })) {
+        doneBytes += chunk.length
+        assertWithinLimit(doneBytes)
+        for (const measurement of measurements) measurement.take(chunk)
+        progress(doneBytes, totalBytes)
+      }
+    } catch (error) {
+      throw error instanceof Failure
+        ? error
+        : new Failure(`cannot read ${path}: ${reasonOf(error)}`)
+    }
+    if (doneBytes === before)
+      throw new Failure(
+        `${isInput ? 'standard input' : path} is empty, so there is nothing to compare`,
+      )
+    for (const measurement of measurements) measurement.endFile()
   }
 }
 

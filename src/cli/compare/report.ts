@@ -14,12 +14,27 @@ export interface Comparison {
   readonly pages: number
   readonly samePages: number
   readonly rows: readonly Row[]
+  /** With larger pages: what zsmalloc makes of the same data in pages of 4 KiB. */
+  readonly withUsualPages?: Comparison
 }
 
 const BAR_WIDTH = 14
 
-export function renderTable({ terms, pages, samePages, rows }: Comparison): string {
-  const dataBytes = pages * terms.kernel.geometry.pageSize
+export function renderTable(comparison: Comparison): string {
+  const { terms, pages, samePages, withUsualPages } = comparison
+  const size = withUsualPages ? ` of ${humanSize(pageSizeOf(comparison))}` : ''
+  const head = `${plural(pages, 'page')}${size}, ${samePages} of them same-filled; ${terms.kernel.name}, zspages of up to ${chainOf(terms)} pages`
+  return (
+    lines([head, '']) +
+    costTable(comparison) +
+    afterFreeTable(comparison) +
+    (withUsualPages ? pageSizeTable(withUsualPages, comparison) : '')
+  )
+}
+
+function costTable(comparison: Comparison): string {
+  const { pages, rows } = comparison
+  const dataBytes = pages * pageSizeOf(comparison)
   const longest = Math.max(dataBytes, ...rows.map(({ outcome }) => outcome?.usedBytes ?? 0))
   const cells = rows.map(({ algorithm, allocator, outcome }) => {
     if (outcome === undefined)
@@ -38,36 +53,56 @@ export function renderTable({ terms, pages, samePages, rows }: Comparison): stri
       bar,
     ]
   })
-  const freed = rows.flatMap(({ algorithm, allocator, outcome }) => {
-    const after = outcome?.afterFree
-    return after
-      ? [
-          [
-            algorithm,
-            allocator,
-            ...[after.compressedBytes, after.usedBytes, after.compactedBytes].map(humanSize),
-          ],
-        ]
-      : []
+  const titles = ['algorithm', 'allocator', 'data', 'compressed', 'used', 'overhead', 'ratio', '']
+  return table([titles, ...cells], 2)
+}
+
+function afterFreeTable({ terms, rows }: Comparison): string {
+  const cells = rows.flatMap(({ algorithm, allocator, outcome }) => {
+    if (outcome?.afterFree === undefined) return []
+    const { compressedBytes, usedBytes, compactedBytes } = outcome.afterFree
+    return [[algorithm, allocator, ...[compressedBytes, usedBytes, compactedBytes].map(humanSize)]]
   })
+  if (cells.length === 0) return ''
   return (
-    lines([
-      `${plural(pages, 'page')}, ${samePages} of them same-filled; ${terms.kernel.name}, zspages of up to ${chainOf(terms)} pages`,
-      '',
-    ]) +
-    table(
-      [['algorithm', 'allocator', 'data', 'compressed', 'used', 'overhead', 'ratio', ''], ...cells],
-      2,
-    ) +
-    (freed.length === 0
-      ? ''
-      : lines(['', `After freeing ${terms.freePercent}% of the pages at random:`, '']) +
-        table([['algorithm', 'allocator', 'compressed', 'used', 'after compaction'], ...freed], 2))
+    lines(['', `After freeing ${terms.freePercent}% of the pages at random:`, '']) +
+    table([['algorithm', 'allocator', 'compressed', 'used', 'after compaction'], ...cells], 2)
   )
 }
 
-export function renderJson({ terms, pages, samePages, rows }: Comparison): string {
-  const dataBytes = pages * terms.kernel.geometry.pageSize
+function pageSizeTable(usual: Comparison, larger: Comparison): string {
+  const [from, to] = [usual, larger].map((each) => humanSize(pageSizeOf(each)))
+  const cells = usual.rows.flatMap(({ algorithm, allocator, outcome: before }) => {
+    const after = larger.rows.find(
+      (row) => row.algorithm === algorithm && row.allocator === allocator,
+    )?.outcome
+    if (before === undefined || after === undefined) return []
+    const sizes = [before.compressedBytes, after.compressedBytes, before.usedBytes, after.usedBytes]
+    return [[algorithm, ...sizes.map(humanSize), change(before.usedBytes, after.usedBytes)]]
+  })
+  const titles = [`compressed at ${from}`, `at ${to}`, `used at ${from}`, `at ${to}`, 'change']
+  const [before, after] = [usual, larger].map((each) =>
+    humanSize(each.samePages * pageSizeOf(each)),
+  )
+  return (
+    lines(['', `What the move from pages of ${from} to ${to} does to zram:`, '']) +
+    table([['algorithm', ...titles], ...cells], 1) +
+    lines(['', `Same-filled pages, which take no room, go from ${before} to ${after}.`])
+  )
+}
+
+function change(before: number, after: number): string {
+  if (before === 0) return '-'
+  return `${after < before ? '' : '+'}${(100 * (after / before - 1)).toFixed(1)}%`
+}
+
+export function renderJson(comparison: Comparison): string {
+  return `${JSON.stringify(jsonOf(comparison), undefined, 2)}\n`
+}
+
+function jsonOf(comparison: Comparison): object {
+  const { terms, pages, samePages, rows, withUsualPages } = comparison
+  const dataBytes = pages * pageSizeOf(comparison)
   const results = rows.map(({ algorithm, allocator, outcome }) => {
     if (outcome === undefined) return { algorithm, allocator, dataBytes, error: 'ENOMEM' }
     const { compressedBytes, usedBytes, afterFree } = outcome
@@ -83,14 +118,20 @@ export function renderJson({ terms, pages, samePages, rows }: Comparison): strin
       afterFree,
     }
   })
-  const head = {
+  return {
     kernel: terms.kernel.name,
+    pageSize: pageSizeOf(comparison),
     chain: chainOf(terms),
     freePercent: terms.freePercent,
     pages,
     samePages,
+    results,
+    with4KPages: withUsualPages && jsonOf(withUsualPages),
   }
-  return `${JSON.stringify({ ...head, results }, undefined, 2)}\n`
+}
+
+function pageSizeOf({ terms }: Comparison): number {
+  return terms.kernel.geometry.pageSize
 }
 
 function chainOf({ chain, kernel }: Terms): number {

@@ -1,5 +1,5 @@
 import type { CommandDeclaration } from './declaration.js'
-import { KERNEL_OPTION } from './machine-options.js'
+import { KERNEL_OPTION, PAGE_SIZES } from './machine-options.js'
 
 export const compare: CommandDeclaration = {
   name: 'compare',
@@ -18,6 +18,11 @@ export const compare: CommandDeclaration = {
     },
     { flags: '--free <percent>', summary: 'also show the cost after freeing so many at random' },
     KERNEL_OPTION,
+    {
+      flags: '--page-size <size>',
+      summary: '4K (default); 16K or 64K also shows what the move from 4K does to zram',
+      completion: PAGE_SIZES,
+    },
     {
       flags: '--chain <pages>',
       summary: "zsmalloc's longest zspage, 4 to 16 (default: the kernel's)",
