@@ -85,6 +85,9 @@ export class Holders {
   ofKmalloc(general: GeneralCaches): Holder {
     return this.once(general, () => ({
       free: (ref, size) => general.free(ref, size),
+      freeMany(refs, sizes, count) {
+        for (let i = 0; i < count; i++) general.free(refs[i], sizes[i])
+      },
       describe: (ref, size) =>
         this.slabLine(
           general.addressOf(ref, size),
@@ -99,6 +102,9 @@ export class Holders {
     return this.once(pool, () => ({
       isVolatile: true,
       free: (handle) => pool.free(handle),
+      freeMany(handles, _sizes, count) {
+        for (let i = 0; i < count; i++) pool.free(handles[i])
+      },
       describe(handle, size) {
         const [pfn, offset] = pool.whereIs(handle)
         const name = `handle=0x${pool.design.handles.addressOf(handle).toString(16)}`

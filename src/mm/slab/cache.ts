@@ -105,6 +105,8 @@ export abstract class KmemCache {
   }
 
   protected abstract allocObject(gfp: number): ObjectRef
+  /** Takes up to `most` objects that this CPU has at hand, after `allocObject` has given one. */
+  protected abstract allocAtHand(target: Int32Array, first: number, most: number): number
   protected abstract freeObject(object: ObjectRef): void
   /** Puts a slab that is on no list where its fullness says it belongs. */
   protected abstract listSlab(slab: number): void
@@ -151,6 +153,24 @@ export abstract class KmemCache {
       )
     }
     return object
+  }
+
+  /**
+   * The same as `count` calls of `allocateUntraced`, which fill `target` from `first` on. Returns how
+   * many succeeded, as `~taken` if the next one failed.
+   */
+  allocateMany(gfp: number, target: Int32Array, first: number, count: number): number {
+    let taken = 0
+    while (taken < count) {
+      const object = this.allocateUntraced(gfp)
+      if (object === NONE) return ~taken
+      target[first + taken++] = object
+      if (gfp & Gfp.Zero || this.context.namedNode !== NONE) continue
+      const more = this.allocAtHand(target, first + taken, count - taken)
+      this.liveObjects += more
+      taken += more
+    }
+    return taken
   }
 
   /** Like `allocate`, from `node` if it has memory (`kmem_cache_alloc_node`). */

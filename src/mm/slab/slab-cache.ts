@@ -158,10 +158,19 @@ export class SlabCache extends KmemCache {
     return array.pop()
   }
 
+  protected allocAtHand(target: Int32Array, first: number, most: number): number {
+    const array = this.arrayOf(this.context.cpu)
+    const count = Math.min(most, array.count)
+    if (count > 0) array.isTouched = true
+    for (let i = 0; i < count; i++) target[first + i] = array.pop()
+    return count
+  }
+
   protected freeObject(object: ObjectRef): void {
     const { context } = this
     if (this.nodeCount > 1 && this.nodeOf(object) !== context.localNode) {
-      this.trim(this.returnToSlab(object))
+      this.slabs.push(object)
+      this.trim(this.relist(this.slabs.slabOf(object), 1))
       return this.destroyPending()
     }
     const array = this.arrayOf(context.cpu)
@@ -291,22 +300,26 @@ export class SlabCache extends KmemCache {
   /** Returns the oldest `count` objects of an array to their slabs (`free_block`). */
   private freeBlock(array: ObjectArray, count: number): void {
     if (count === 0) return
+    const { slabs } = this
+    const { entries } = array
     let node = this.nodes[0]
-    for (let i = 0; i < count; i++) node = this.returnToSlab(array.entries[i])
+    // Objects of one slab often come in a row, and the slab then changes its list just once.
+    for (let first = 0, end = 0; first < count; first = end) {
+      const slab = slabs.slabOf(entries[first])
+      while (end < count && slabs.slabOf(entries[end]) === slab) slabs.push(entries[end++])
+      node = this.relist(slab, end - first)
+    }
     array.dropOldest(count)
     this.trim(node)
     this.destroyPending()
   }
 
-  private returnToSlab(object: ObjectRef): CacheNode {
-    const { slabs } = this
-    const slab = slabs.slabOf(object)
-    const node = this.nodes[slabs.get(slab, Field.Node)]
-    const isEmpty = slabs.push(object) === 0
-    node.freeObjects++
-    if (!isEmpty && node.lists.last(Place.Partial) === slab) return node
+  /** Moves a slab that has just got `returned` objects back to its new list, and returns its node. */
+  private relist(slab: number, returned: number): CacheNode {
+    const node = this.nodes[this.slabs.get(slab, Field.Node)]
+    const isEmpty = this.slabs.get(slab, Field.InUse) === 0
+    node.freeObjects += returned
     this.removeFromList(node, slab)
-
     // The tail is used last, which gives a partial slab the most time to empty.
     this.addToList(node, slab, isEmpty ? Place.Free : Place.Partial, !isEmpty)
     if (isEmpty && this.rules.destroysAtOnce && node.freeObjects > node.freeLimit)

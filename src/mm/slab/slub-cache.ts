@@ -118,6 +118,21 @@ export class SlubCache extends KmemCache {
     return object
   }
 
+  protected allocAtHand(target: Int32Array, first: number, most: number): number {
+    const { slabs } = this
+    const { cpu } = this.context
+    const slab = this.cpuSlab[cpu]
+    let index = this.cpuChain[cpu]
+    let count = 0
+    while (count < most && index !== CHAIN_END) {
+      const object = slabs.refOf(slab, index)
+      target[first + count++] = object
+      index = slabs.nextFree(object)
+    }
+    this.cpuChain[cpu] = index
+    return count
+  }
+
   protected freeObject(object: ObjectRef): void {
     const { slabs } = this
     const { cpu } = this.context
