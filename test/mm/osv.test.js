@@ -1,12 +1,12 @@
 import assert from 'node:assert'
+import { GEOMETRIES } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { PageRanges } from '../../dist/mm/osv/page-ranges.js'
 import { CTL, start } from '../support/machines.js'
 import { between, holds, line, oneOf, sequenceOf } from '../support/random.js'
 
-function withGuest(options = 'cpus=2') {
-  const m = start({ memory: '256M' })
+function withGuest(options = 'cpus=2', m = start({ memory: '256M' })) {
   m.run(`osv_create g ${options}`)
   const file = (name) => `/sys/kernel/debug/osv/g/${name}`
   return {
@@ -156,28 +156,32 @@ t.test('a lone range of 7 pages serves 5', async (t) => {
   t.equal(new PageRanges(7).allocate(5), 0)
 })
 
-t.test('random requests', async (t) => {
-  const step = fc.oneof(
-    line`-osv_malloc o${between(0, 2)} guest=g size=${oneOf('1-64', '1-1024', '1-5000', '4K-300K')} count=${oneOf(3, 600)} align=${oneOf(0, 0, 32, '4K', '32K')} cpu=${between(0, 1)}`,
-    line`-free o${between(0, 2)} percent=${oneOf(40, 100)} cpu=${between(0, 1)}`,
-    fc.constant('tick 1'),
-  )
-  holds(
-    t,
-    'invariants hold, no objects overlap, and all pages come back',
-    25,
-    sequenceOf(step, 50),
-    (steps) => {
-      const m = withGuest('cpus=2 memory=20M')
-      m.run(...steps)
-      assert.equal(m.read('check'), 'ok\n')
-      const names = m.files.list(`${CTL}/allocations`)
-      const objects = names.flatMap(m.items).sort((a, b) => a.addr - b.addr)
-      objects.forEach(({ addr, size }, i) =>
-        assert(addr + size <= (objects[i + 1]?.addr ?? 20 << 20)),
-      )
-      m.run(...names.map((name) => `free ${name}`), 'osv_destroy g')
-      assert.deepEqual(m.heldAfterFreeing(), {})
-    },
-  )
-})
+for (const build of GEOMETRIES) {
+  t.test(`${build.label}: random requests`, async (t) => {
+    const { pageSize } = build
+    const guestBytes = 5120 * pageSize
+    const step = fc.oneof(
+      line`-osv_malloc o${between(0, 2)} guest=g size=${oneOf('1-64', `1-${pageSize / 4}`, `1-${pageSize + 900}`, `${pageSize}-${75 * pageSize}`)} count=${oneOf(3, 600)} align=${oneOf(0, 0, 32, pageSize, 8 * pageSize)} cpu=${between(0, 1)}`,
+      line`-free o${between(0, 2)} percent=${oneOf(40, 100)} cpu=${between(0, 1)}`,
+      fc.constant('tick 1'),
+    )
+    holds(
+      t,
+      'invariants hold, no objects overlap, and all pages come back',
+      8,
+      sequenceOf(step, 50),
+      (steps) => {
+        const m = withGuest(`cpus=2 memory=${guestBytes}`, build.start(64))
+        m.run(...steps)
+        assert.equal(m.read('check'), 'ok\n')
+        const names = m.files.list(`${CTL}/allocations`)
+        const objects = names.flatMap(m.items).sort((a, b) => a.addr - b.addr)
+        objects.forEach(({ addr, size }, i) =>
+          assert(addr + size <= (objects[i + 1]?.addr ?? guestBytes)),
+        )
+        m.run(...names.map((name) => `free ${name}`), 'osv_destroy g')
+        assert.deepEqual(m.heldAfterFreeing(), {})
+      },
+    )
+  })
+}

@@ -1,14 +1,16 @@
 import assert from 'node:assert'
+import { BUILDS } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
-import { CTL, KERNELS, start } from '../support/machines.js'
+import { CTL, start } from '../support/machines.js'
 import { between, holds, line, oneOf, sequenceOf } from '../support/random.js'
 
 const place = line`cpu=${between(0, 3)}${oneOf('', '', ' node=0')}`
 const step = fc.oneof(
-  line`-kmem_cache_create c${between(0, 2)} size=${oneOf(1, 24, 200, 600, 3000, 20000)} ctor=${between(0, 1)} align=${oneOf(0, 16, 256)}`,
+  line`-kmem_cache_create c${between(0, 2)} size=${oneOf(1, 24, 196, 200, 600, 3000, 20000)} ctor=${oneOf(0, 0, 1)} align=${oneOf(0, 16, 256)}`,
   line`-kmem_cache_alloc o${between(0, 2)} cache=c${between(0, 2)} count=${oneOf(1, 30, 900)} ${place}`,
   line`-kmalloc k${between(0, 1)} size=${oneOf('1-300', '300-9000', '8000-200000')} count=${oneOf(5, 400)} gfp=${oneOf('GFP_KERNEL', 'GFP_ATOMIC|GFP_DMA')} ${place}`,
+  line`-kmalloc k${between(0, 1)} size=${oneOf(64, 700)} count=${oneOf(5, 2000)} gfp=${oneOf('GFP_KERNEL', 'GFP_NOWAIT|__GFP_ZERO')} ${place}`,
   line`-free ${oneOf('o0', 'o1', 'o2', 'k0', 'k1')} percent=${oneOf(30, 90, 100)} cpu=${between(0, 3)}`,
   line`-kmem_cache_${oneOf('shrink', 'destroy')} c${between(0, 2)}`,
   oneOf(
@@ -19,16 +21,16 @@ const step = fc.oneof(
   ),
 )
 
-for (const kernel of KERNELS) {
-  t.test(`${kernel}: random requests`, async (t) => {
+for (const build of BUILDS) {
+  t.test(`${build.label}: random requests`, async (t) => {
     holds(
       t,
       'invariants hold, no objects overlap, and all pages come back',
-      25,
+      12,
       oneOf(1, 2),
       sequenceOf(step, 80),
       (nodes, steps) => {
-        const m = start({ kernel, memory: '48M', nodes })
+        const m = build.start(48, { nodes })
         m.run(...steps)
         assert.equal(m.read('check'), 'ok\n')
         const objects = m.files
@@ -37,6 +39,25 @@ for (const kernel of KERNELS) {
           .sort((a, b) => a.phys - b.phys)
         objects.forEach(({ phys, size }, i) => assert(!(objects[i + 1]?.phys < phys + size)))
         assert.deepEqual(m.heldAfterFreeing(), {})
+      },
+    )
+    holds(
+      t,
+      'taking many at once equals taking one by one',
+      4,
+      oneOf(1, 2),
+      sequenceOf(step, 60),
+      (nodes, steps) => {
+        const [bulk, plain] = [false, true].map((isTracing) => {
+          const m = build.start(24, { nodes })
+          m.machine.pages.trace.isAnyOn = isTracing
+          m.run(...steps, '-kmalloc all size=1000-1003 count=max gfp=GFP_NOWAIT', 'tick 5')
+          const names = m.files.list(`${CTL}/allocations`).map((name) => `allocations/${name}`)
+          return ['/proc/slabinfo', '/proc/buddyinfo', 'log', 'check', ...names]
+            .map(m.read)
+            .join('')
+        })
+        assert(bulk === plain)
       },
     )
   })
@@ -127,6 +148,52 @@ t.test('SLUB falls back to a smaller order', async (t) => {
     'kmem_cache_alloc o cache=c count=10',
   )
   t.match(m.slabinfo('c'), { perSlab: 16, pages: 8, total: 10, slabs: 5 })
+})
+
+t.test('merged caches', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '64M' })
+  m.run(
+    'kmem_cache_create first size=196',
+    'kmem_cache_create second size=200',
+    'kmem_cache_create alone size=200 flags=SLAB_NO_MERGE',
+    'kmem_cache_create dma size=250 flags=SLAB_CACHE_DMA',
+    'kmem_cache_alloc a cache=second',
+    'kmem_cache_alloc a cache=alone',
+    'kmem_cache_alloc a cache=dma',
+    'kmalloc k size=60 gfp=GFP_KERNEL_ACCOUNT',
+  )
+  t.same(
+    [...m.items('a'), ...m.items('k')].map(({ cache }) => cache),
+    ['first', 'alone', 'dma-kmalloc-256', 'kmalloc-cg-64'],
+  )
+  t.same(
+    ['second', 'first'].map((name) => m.errno('kmem_cache_destroy', name)),
+    ['EBUSY', undefined],
+    'a name is busy only with its own objects',
+  )
+  t.equal(m.errno('kmem_cache_alloc', 'a cache=first'), 'ENOENT')
+  t.equal(m.slabinfo('first').slabs, 1, 'the cache keeps its first name')
+  m.run('free a', 'kmem_cache_destroy second', 'kmem_cache_destroy dma')
+  t.same(
+    m.files.list('/sys/kernel/slab').filter((name) => /first|second|:0000200/.test(name)),
+    [],
+  )
+  t.equal(m.errno('kmem_cache_destroy', 'dma-kmalloc-256'), 'EBUSY')
+  m.machine.slab.aliasNamed('alone').liveObjects++
+  t.match(m.machine.check().join(), /aliases of alone have more objects/)
+})
+
+t.test("SLUB's attributes refuse what the kernel's do", async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '64M' })
+  const errno = (file, value) => m.errno(`/sys/kernel/slab/kmalloc-64/${file}`, value)
+  t.same(
+    [
+      errno('remote_node_defrag_ratio', '101'),
+      errno('remote_node_defrag_ratio', 'x'),
+      errno('validate', '1'),
+    ],
+    ['ERANGE', 'EINVAL', 'EINVAL'],
+  )
 })
 
 t.test('the checker notices damage', async (t) => {

@@ -1,8 +1,9 @@
 import assert from 'node:assert'
+import { BUILDS } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { AddressSpace } from '../../dist/mm/vmalloc/address-space.js'
-import { KERNELS, start } from '../support/machines.js'
+import { start } from '../support/machines.js'
 import { between, holds, line, oneOf, sequenceOf } from '../support/random.js'
 
 t.test('addresses', async (t) => {
@@ -34,25 +35,20 @@ t.test('addresses', async (t) => {
   )
 })
 
-t.test('random areas', async (t) => {
-  const step = fc.oneof(
-    line`-vmalloc v${between(0, 2)} size=1-${oneOf('20K', '9M')} count=${oneOf(1, 20)} seed=${between(1, 99)}`,
-    line`-free v${between(0, 2)} percent=60 seed=${between(1, 99)}`,
-  )
-  holds(
-    t,
-    'invariants hold, and all pages come back',
-    20,
-    oneOf(...KERNELS),
-    sequenceOf(step, 30),
-    (kernel, steps) => {
-      const m = start({ kernel, memory: '64M' })
+for (const build of BUILDS) {
+  t.test(`${build.label}: random areas`, async (t) => {
+    const step = fc.oneof(
+      line`-vmalloc v${between(0, 2)} size=1-${oneOf(5 * build.pageSize, 2300 * build.pageSize)} count=${oneOf(1, 20)} seed=${between(1, 99)}`,
+      line`-free v${between(0, 2)} percent=60 seed=${between(1, 99)}`,
+    )
+    holds(t, 'invariants hold, and all pages come back', 5, sequenceOf(step, 30), (steps) => {
+      const m = build.start(64)
       m.run(...steps)
       assert.equal(m.read('check'), 'ok\n')
       assert.deepEqual(m.heldAfterFreeing(), {})
-    },
-  )
-})
+    })
+  })
+}
 
 t.test('linux-2.6 runs out of addresses while memory is free', async (t) => {
   const m = start({ kernel: 'linux-2.6', memory: '12G' })

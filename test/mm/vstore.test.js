@@ -1,4 +1,5 @@
 import assert from 'node:assert'
+import { GEOMETRIES } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { GFP_KERNEL } from '../../dist/mm/page/gfp.js'
@@ -6,7 +7,7 @@ import { Xorshift } from '../../dist/mm/support/xorshift.js'
 import { start } from '../support/machines.js'
 import { between, holds, oneOf, randomBytes, sequenceOf } from '../support/random.js'
 
-const DATA = randomBytes(40000)
+const DATA = randomBytes(10 * 65536)
 const STORE = '/sys/kernel/debug/vstore/s'
 
 for (const bits of [32, 64]) {
@@ -54,41 +55,43 @@ for (const bits of [32, 64]) {
   })
 }
 
-t.test('random objects in little memory', async (t) => {
-  let failures = 0
-  const step = fc.tuple(
-    oneOf('write', 'write', 'read'),
-    fc.oneof(between(1, 64), between(1, 40000)),
-  )
-  holds(
-    t,
-    'a failed write leaks nothing, and all pages come back',
-    15,
-    oneOf(32, 64),
-    sequenceOf(step, 200),
-    (bits, steps) => {
-      const m = start({ memory: '8M' })
-      m.run('alloc_pages most count=max', 'free most count=60', 'drain_all_pages 1')
-      const store = m.machine.vstores.create('s', bits)
-      const live = []
-      for (const [action, number] of steps) {
-        if (action === 'read' && live.length > 0) {
-          const [{ handle, length }] = live.splice(number % live.length, 1)
-          assert(DATA.subarray(0, length).equals(store.read(handle)))
-          continue
+for (const build of GEOMETRIES) {
+  t.test(`${build.label}: random objects in little memory`, async (t) => {
+    let failures = 0
+    const step = fc.tuple(
+      oneOf('write', 'write', 'read'),
+      fc.oneof(between(1, 64), between(1, 10 * build.pageSize)),
+    )
+    holds(
+      t,
+      'a failed write leaks nothing, and all pages come back',
+      6,
+      oneOf(32, 64),
+      sequenceOf(step, 200),
+      (bits, steps) => {
+        const m = build.start(8)
+        m.run('alloc_pages most count=max', 'free most count=60', 'drain_all_pages 1')
+        const store = m.machine.vstores.create('s', bits)
+        const live = []
+        for (const [action, number] of steps) {
+          if (action === 'read' && live.length > 0) {
+            const [{ handle, length }] = live.splice(number % live.length, 1)
+            assert(DATA.subarray(0, length).equals(store.read(handle)))
+            continue
+          }
+          const before = [store.pageCount, store.freeBytes]
+          const handle = store.write(DATA.subarray(0, number), GFP_KERNEL)
+          if (handle >= 0) live.push({ handle, length: number })
+          else assert.deepEqual([store.pageCount, store.freeBytes], before, `failure ${failures++}`)
         }
-        const before = [store.pageCount, store.freeBytes]
-        const handle = store.write(DATA.subarray(0, number), GFP_KERNEL)
-        if (handle >= 0) live.push({ handle, length: number })
-        else assert.deepEqual([store.pageCount, store.freeBytes], before, `failure ${failures++}`)
-      }
-      assert.deepEqual(m.machine.check(), [])
-      for (const { handle } of live) store.free(handle)
-      assert.deepEqual(m.heldAfterFreeing(), {})
-    },
-  )
-  t.ok(failures > 0)
-})
+        assert.deepEqual(m.machine.check(), [])
+        for (const { handle } of live) store.free(handle)
+        assert.deepEqual(m.heldAfterFreeing(), {})
+      },
+    )
+    t.ok(failures > 0)
+  })
+}
 
 t.test('headers are in the pages, bit for bit', async (t) => {
   const m = start({ memory: '8M' })

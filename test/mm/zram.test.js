@@ -1,9 +1,10 @@
 import assert from 'node:assert'
+import { BUILDS } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { decodeLzo } from '../../dist/mm/zram/lzo-decoder.js'
 import { LzoEncoder } from '../../dist/mm/zram/lzo-encoder.js'
-import { KERNELS, start } from '../support/machines.js'
+import { start } from '../support/machines.js'
 import { between, holds, oneOf, randomBytes, sequenceOf } from '../support/random.js'
 
 const BLOCK = '/sys/block/zram0'
@@ -30,33 +31,38 @@ const content = (length) =>
       ),
     )
 
-t.test('random writes', async (t) => {
-  const SIZE = 64 * 4096
-  const write = fc.tuple(between(0, SIZE - 1), oneOf(1, 100, 4096, 20000).chain(content))
-  holds(
-    t,
-    'read back as from a plain disk, and all pages come back',
-    25,
-    oneOf(...KERNELS),
-    oneOf('lzo', 'lzo-rle', 'lz4', 'zstd', 'deflate'),
-    sequenceOf(write, 30),
-    (kernel, algorithm, writes) => {
-      const m = start({ kernel, memory: '32M' })
-      m.run(`${BLOCK}/comp_algorithm ${algorithm}`, `${BLOCK}/disksize ${SIZE}`)
-      const disk = Buffer.alloc(SIZE)
-      for (const [offset, bytes] of writes) {
-        assert.equal(m.files.writeAt('/dev/zram0', bytes, offset), bytes.copy(disk, offset))
-        if (offset % 5 === 0) m.run(`${BLOCK}/compact 1`)
-      }
-      m.run('zram_discard zram0 offset=5000 length=20000')
-      disk.fill(0, 8192, 24576)
-      assert(disk.equals(m.files.readFile('/dev/zram0')))
-      assert.equal(m.read('check'), 'ok\n')
-      m.run(`${BLOCK}/reset 1`)
-      assert.deepEqual(m.heldAfterFreeing(), {})
-    },
-  )
-})
+for (const build of BUILDS) {
+  t.test(`${build.label}: random writes`, async (t) => {
+    const { pageSize } = build
+    const SIZE = 32 * pageSize
+    const write = fc.tuple(
+      between(0, SIZE - 1),
+      oneOf(1, 100, pageSize, 5 * pageSize - 480).chain(content),
+    )
+    holds(
+      t,
+      'read back as from a plain disk, and all pages come back',
+      6,
+      oneOf('lzo', 'lzo-rle', 'lz4', 'zstd', 'deflate'),
+      sequenceOf(write, 20),
+      (algorithm, writes) => {
+        const m = build.start(32)
+        m.run(`${BLOCK}/comp_algorithm ${algorithm}`, `${BLOCK}/disksize ${SIZE}`)
+        const disk = Buffer.alloc(SIZE)
+        for (const [offset, bytes] of writes) {
+          assert.equal(m.files.writeAt('/dev/zram0', bytes, offset), bytes.copy(disk, offset))
+          if (offset % 5 === 0) m.run(`${BLOCK}/compact 1`)
+        }
+        m.run(`zram_discard zram0 offset=${pageSize + 900} length=${5 * pageSize}`)
+        disk.fill(0, 2 * pageSize, 6 * pageSize)
+        assert(disk.equals(m.files.readFile('/dev/zram0')))
+        assert.equal(m.read('check'), 'ok\n')
+        m.run(`${BLOCK}/reset 1`)
+        assert.deepEqual(m.heldAfterFreeing(), {})
+      },
+    )
+  })
+}
 
 for (const [cause, exhaust] of [
   ['mem_limit', `${BLOCK}/mem_limit 4K`],

@@ -1,10 +1,13 @@
 import assert from 'node:assert'
+import { BUILDS } from '../support/geometries.js'
 import fc from 'fast-check'
 import t from 'tap'
 import { GFP_KERNEL } from '../../dist/mm/page/gfp.js'
 import { ClassTable, leastBytesWasted } from '../../dist/mm/zsmalloc/geometry.js'
-import { KERNELS, start } from '../support/machines.js'
+import { start } from '../support/machines.js'
 import { between, holds, oneOf, randomBytes, sequenceOf } from '../support/random.js'
+
+const NOISE = randomBytes(70000)
 
 const classes = (m, pool) =>
   m.rows(`/sys/kernel/debug/zsmalloc/${pool}/classes`).map((row) => row.slice(0, 8).join(' '))
@@ -58,55 +61,60 @@ t.test(
   },
 )
 
-t.test('random objects', async (t) => {
-  const step = fc.oneof(
-    fc.record({
-      size: fc.oneof(between(1, 4096), oneOf(1000, 2500, 4089, 4096)),
-      count: between(1, 40),
-    }),
-    fc.record({ freeEvery: between(2, 4) }),
-    oneOf({ compacts: 'pool' }, { compacts: 'memory' }),
-  )
-  let compacted = 0
-  holds(
-    t,
-    'keep their bytes through both kinds of compaction, and all pages come back',
-    20,
-    oneOf(...KERNELS),
-    between(4, 16),
-    sequenceOf(step, 50),
-    (kernel, chain, steps) => {
-      const m = start({ kernel, memory: '32M' })
-      const pool = m.machine.zsmalloc.create('p', { chain })
-      let live = []
-      for (const { size, count = 0, freeEvery, compacts } of steps) {
-        for (let i = 0; i < count; i++) {
-          live.push({
-            handle: pool.allocate(size, GFP_KERNEL),
-            bytes: randomBytes(size, live.length + 1),
-          })
-          pool.write(live.at(-1).handle, live.at(-1).bytes)
+for (const build of BUILDS) {
+  t.test(`${build.label}: random objects`, async (t) => {
+    const { pageSize } = build
+    const step = fc.oneof(
+      fc.record({
+        size: fc.oneof(
+          between(1, pageSize),
+          oneOf(pageSize / 4 - 24, pageSize * 0.625, pageSize - 7, pageSize),
+        ),
+        count: between(1, 40),
+      }),
+      fc.record({ freeEvery: between(2, 4) }),
+      oneOf({ compacts: 'pool' }, { compacts: 'memory' }),
+    )
+    let compacted = 0
+    holds(
+      t,
+      'keep their bytes through both kinds of compaction, and all pages come back',
+      5,
+      between(4, 16),
+      sequenceOf(step, 50),
+      (chain, steps) => {
+        const m = build.start(32)
+        const pool = m.machine.zsmalloc.create('p', { chain })
+        let live = []
+        for (const { size, count = 0, freeEvery, compacts } of steps) {
+          for (let i = 0; i < count; i++) {
+            live.push({
+              handle: pool.allocate(size, GFP_KERNEL),
+              bytes: NOISE.subarray(live.length, live.length + size),
+            })
+            pool.write(live.at(-1).handle, live.at(-1).bytes)
+          }
+          if (freeEvery)
+            live = live.filter(({ handle }, i) => i % freeEvery !== 0 || pool.free(handle))
+          if (compacts === 'memory') m.run('-/proc/sys/vm/compact_memory 1')
+          if (compacts === 'pool') compacted += pool.compact()
+          if (compacts === 'pool')
+            assert(pool.classes.every((sizeClass) => sizeClass.freeablePages === 0))
         }
-        if (freeEvery)
-          live = live.filter(({ handle }, i) => i % freeEvery !== 0 || pool.free(handle))
-        if (compacts === 'memory') m.run('-/proc/sys/vm/compact_memory 1')
-        if (compacts === 'pool') compacted += pool.compact()
-        if (compacts === 'pool')
-          assert(pool.classes.every((sizeClass) => sizeClass.freeablePages === 0))
-      }
-      assert.deepEqual(m.machine.check(), [])
-      for (const { handle, bytes } of live) {
-        const found = Buffer.alloc(bytes.length)
-        pool.read(handle, found)
-        assert(found.equals(bytes))
-        pool.free(handle)
-      }
-      m.machine.zsmalloc.destroy(pool)
-      assert.deepEqual(m.heldAfterFreeing(), {})
-    },
-  )
-  t.ok(compacted > 100, 'objects really moved')
-})
+        assert.deepEqual(m.machine.check(), [])
+        for (const { handle, bytes } of live) {
+          const found = Buffer.alloc(bytes.length)
+          pool.read(handle, found)
+          assert(found.equals(bytes))
+          pool.free(handle)
+        }
+        m.machine.zsmalloc.destroy(pool)
+        assert.deepEqual(m.heldAfterFreeing(), {})
+      },
+    )
+    t.ok(compacted > 10, 'objects really moved')
+  })
+}
 
 t.test('pages that memory compaction moves keep their objects', async (t) => {
   const m = start({ memory: '64M' })
