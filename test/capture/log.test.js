@@ -76,6 +76,8 @@ const WRAPPINGS = {
   HTML: (lines) =>
     lines.map((line) => `${line.replaceAll('<', '&lt;').replaceAll('>', '&gt;')}<br>`),
   'Markdown that took the stars': (lines) => lines.map((line) => line.replaceAll('*', '')),
+  'Markdown that made the stars underscores': (lines) =>
+    lines.map((line) => line.replaceAll('*', '_')),
   'run together': (lines) => [prefixed('[ 1234.567890] ')(lines).join(' ')],
   'double-spaced with CRLF': (lines) => lines.map((line) => `${line}\r\n\r`),
   'among other programs': (lines) =>
@@ -116,6 +118,36 @@ t.test('the figures are those that the kernel printed', async (t) => {
   t.has(kill.victims, [{ pid: 35, name: 'dd', kib: { 'anon-rss': 162844 } }])
 })
 
+t.test(
+  'the caller is the first function outside the allocators, in any form of trace',
+  async (t) => {
+    const placeIn = (...frames) =>
+      explain(
+        ['job: page allocation failure: order:1, mode:0x20', ...frames].join('\n'),
+      )[0].words.match(/\), (.*)\./)[1]
+    t.equal(
+      placeIn('warn_alloc+0x1/0x2', '? stale+0x1/0x2', '__kmalloc+0x1/0x2', 'ring+0x1/0x2 [nic]'),
+      'in ring [nic]',
+    )
+    t.equal(
+      placeIn('[<c01>] (__get_free_pages) from [<c02>] (ring+0x1/0x2 [nic])'),
+      'in ring [nic]',
+    )
+    t.equal(
+      placeIn(
+        '[c0001] [c0002] .warn_alloc+0x1/0x2',
+        '[c0003] [c0004] .ring+0x1/0x2',
+        '[c0000005] [c0006]',
+      ),
+      'in ring',
+    )
+    const doubtful = ['__alloc_pages', 'stale', 'kmem_cache_alloc', 'ring', 'poll'].map(
+      (name) => `? ${name}+0x1/0x2`,
+    )
+    t.equal(placeIn(...doubtful), 'probably in ring')
+  },
+)
+
 t.test('a pager that cuts the lines leaves what it can', async (t) => {
   const cut = bare('6.1-slab-leak').map((line) =>
     line.length > 99 ? `${line.slice(0, 99)}>` : line,
@@ -133,6 +165,7 @@ t.test('reports that lack their start or their figures', async (t) => {
     'oom watermark',
     'oom not-visible',
   ])
+  t.equal(kindsOf(`${whole.at(-1)}\n`.repeat(9)).length, 9)
   t.same(kindsOf(bare('6.12-cgroup').at(-1)), ['cgroup-oom cgroup-limit'])
   t.same(
     kindsOf('Subject: job: page allocation failure: order:3, mode:0x20\n warn_alloc+0x1/0x2'),

@@ -55,6 +55,21 @@ t.test('the boost counts, but not for one atomic page', async (t) => {
   })
 })
 
+t.test('a boost that the kernel does not print shows in the gaps between the marks', async (t) => {
+  const boosted = zone('Normal', '2000U', { min: 3000, low: 3250, high: 3500 })
+  t.match(one(failure('5.4.0', 0, KERNEL, boosted)).words, /boost_factor to 0.*at least 7.8 MiB/)
+  t.notMatch(one(failure('5.4.0', 0, KERNEL, zone('Normal', '900U'))).words, 'boost')
+})
+
+t.test('a request that could never be served', async (t) => {
+  const empty = zone('DMA', '0', { min: 0, managed: 0 })
+  t.match(one(failure('5.7.0', 6, '0x1(GFP_DMA)', empty)).words, /DMA zone has no memory at all/)
+  t.match(
+    one(failure('3.2.0', 11, '0xd0', zone('Normal', '9000U'))).words,
+    /no block larger than 4 MiB/,
+  )
+})
+
 t.test('free CMA pages serve only movable requests', async (t) => {
   const lent = zone('Normal', '500U 0 0 0 0 0 0 0 0 0 4C', { free_cma: 4096 })
   t.equal(causeOf(failure('5.10.1', 0, KERNEL, lent)), 'cma')

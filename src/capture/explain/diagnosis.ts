@@ -2,6 +2,7 @@
 import { generationOf } from '../../mm/kernels/generations.js'
 import { causeOf, type Refusal } from '../../mm/page/stops.js'
 import type { Frame, LogReport } from '../log/report.js'
+import { callerIn } from './caller.js'
 import { type Flags, flagsOf } from './flags.js'
 import { holdersIn, holdersOf, holdersOfCgroup, type Holdings } from './holders.js'
 import { type JudgedZone, judgeZones } from './judge-zones.js'
@@ -51,7 +52,7 @@ export function diagnose(report: LogReport): Diagnosis {
     age,
     flags,
     order,
-    caller: request.trace.find(({ name }) => !INSIDE_THE_ALLOCATORS.test(name)),
+    caller: callerIn(request.trace),
     zones,
     cause: cause ?? 'not-visible',
     holdings: cgroup ? holdersOfCgroup(cgroup) : own && isPartOfMachine ? own : machine,
@@ -78,16 +79,3 @@ function isConfined({ kind, kill, request }: LogReport, zones: readonly JudgedZo
   const isLowmem = zones.some(({ barredBy }) => barredBy === 'flags')
   return !isLowmem && (kill?.constraint ?? request.nodemask ?? request.memsAllowed) !== undefined
 }
-
-/** The functions between a caller and the report, which say nothing of who wanted the memory. */
-const INSIDE_THE_ALLOCATORS = new RegExp(
-  [
-    'dump_(?:stack|backtrace|header)|show_(?:stack|trace)|unwind_backtrace|walk_stackframe|warn_alloc|printk',
-    'oom_kill|out_of_memory|mem_cgroup|memcg_|try_charge|charge_memcg|obj_cgroup',
-    'alloc_(?:frozen_)?pages?(?:_|$)|folio_alloc|alloc_folio|get_(?:free|zeroed)_page|get_page_from|alloc_kmem_pages',
-    'k[mzc]alloc|kv[mz]alloc|krealloc|kmemdup|kstrdup|memdup_user|kmem_(?:cache_alloc|getpages|z?alloc)|mempool_alloc',
-    'slab_alloc|new_slab|refill_objects|_sheaf|__pcs_|allocate_slab|alloc_slab|cache_(?:grow|alloc)|fallback_alloc|^_*v[mz]alloc|alloc_vmap_area',
-    'dma_.*alloc|alloc_coherent|alloc_buffer|alloc_remap|simple_allocator|remap_allocator|cma_alloc',
-    '^_*(?:netdev_|napi_|dev_)?alloc_(?:skb|frag)|page_frag|^_*page_pool_|drain_local_pages',
-  ].join('|'),
-)

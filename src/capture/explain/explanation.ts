@@ -6,7 +6,8 @@ import type { Diagnosis } from './diagnosis.js'
 import { headlineOf } from './headline.js'
 import { holderLines, holderRemedies } from './holder-words.js'
 import { aboutCgroup, aboutCma, aboutVmalloc } from './limit-words.js'
-import { aboutZones, zoneRows } from './zone-words.js'
+import { zoneRows } from './zone-rows.js'
+import { aboutZones } from './zone-words.js'
 
 /** Why it happened, and what to do. */
 export interface Account {
@@ -24,6 +25,9 @@ export interface Explanation extends Omit<Account, 'isShortage'> {
   readonly holders: readonly string[]
 }
 
+const LARGE_BLOCKS_FIRST =
+  'vmalloc tries large blocks first and then single pages. Some kernels report the first try, so the caller may have got its memory after all.'
+
 export function explanationOf(diagnosis: Diagnosis): Explanation {
   const { report, flags } = diagnosis
   const { cgroup, cma, vmalloc } = report
@@ -39,7 +43,11 @@ export function explanationOf(diagnosis: Diagnosis): Explanation {
     zones: own ? [] : zoneRows(diagnosis),
     holders: holderLines(diagnosis, isShortage),
     remedies: [...remedies, ...forHolders],
-    notes: [...notes, ...(flags?.notes ?? [])],
+    notes: [
+      ...notes,
+      ...(vmalloc && diagnosis.order ? [LARGE_BLOCKS_FIRST] : []),
+      ...(flags?.notes ?? []),
+    ],
   }
 }
 

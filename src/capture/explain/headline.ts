@@ -19,7 +19,7 @@ export function headlineOf(diagnosis: Diagnosis): string {
     return `${who} could not get ${size}${pieces} from vmalloc${placeOf(diagnosis)}.`
   }
   if (kind === 'memory-dump')
-    return 'The kernel printed the state of its memory, with no failed request.'
+    return 'The kernel printed the state of its memory. The log shows no request with it.'
   return `${who} could not get ${wanted(diagnosis)}${placeOf(diagnosis)}.`
 }
 
@@ -64,5 +64,7 @@ export function callerOf({ caller }: Diagnosis): string {
 }
 
 function placeOf({ caller }: Diagnosis): string {
-  return caller ? `, in ${caller.name}${caller.module ? ` [${caller.module}]` : ''}` : ''
+  return caller
+    ? `, ${caller.isDoubtful ? 'probably ' : ''}in ${caller.name}${caller.module ? ` [${caller.module}]` : ''}`
+    : ''
 }

@@ -135,9 +135,17 @@ function detailLines(report: LogReport, { totalBytes = Infinity, bytes }: Holdin
   return lines
 }
 
+/** The largest part, if it is sure and large enough to be worth acting on. */
+function mainPart(holdings: Holdings): Part | undefined {
+  const part = largestHolder(holdings) && largestPart(holdings)
+  const isNotable =
+    part && (holdings.bytes[part] ?? 0) >= NOTABLE_SHARE * (holdings.totalBytes ?? 0)
+  return isNotable ? part : undefined
+}
+
 function blame({ report }: Diagnosis, holdings: Holdings): string[] {
   const victim = report.kill?.victims[0]
-  const part = largestHolder(holdings) && largestPart(holdings)
+  const part = mainPart(holdings)
   if (victim === undefined || part === undefined) return []
   const heldBytes = holdings.bytes[part] ?? 0
   const victimBytes = residentBytes(victim)
@@ -157,7 +165,7 @@ function blame({ report }: Diagnosis, holdings: Holdings): string[] {
 export function holderRemedies(diagnosis: Diagnosis): string[] {
   const { report, age } = diagnosis
   const holdings = usableHoldings(diagnosis)
-  const part = largestHolder(holdings) && largestPart(holdings)
+  const part = mainPart(holdings)
   const { totalSwapKib, freeSwapKib = 0 } = report.memory.totals
   const swap: string[] = []
   if (totalSwapKib === 0)

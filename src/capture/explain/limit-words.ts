@@ -5,7 +5,7 @@ import type { Cgroup, Charge, CmaFailure, VmallocFailure } from '../log/report.j
 import type { Diagnosis } from './diagnosis.js'
 import type { Account } from './explanation.js'
 import { callerOf } from './headline.js'
-import { WHOLE_REPORT } from './zone-words.js'
+import { WHOLE_REPORT } from './zone-rows.js'
 
 /** The file that sets each limit of cgroup version 1. */
 const V1_LIMITS = {

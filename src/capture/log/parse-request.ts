@@ -41,11 +41,13 @@ function isSlabMask(callerMask: number, pageMask: number): boolean {
 }
 
 function parseTask(text: string): string | undefined {
-  const before = loose`(?<![^\n])([^\n]*?)(?: invoked oom-killer|: page allocation|: vmalloc(?::| ))`
+  const before = loose`(?<![^\n])([^\n]*?)(?: invoked oom-killer|: page allocation|: vmemmap alloc|: vmalloc(?::| ))`
   const name = before.exec(text.slice(0, 1000))?.[1]
   if (name && name.length <= MAX_NAME_LENGTH) return name.replace(/^["'`]/, '')
   // What stands before the name is a prefix of a form that is not known.
-  const comm = loose`Comm: ([^\n]{1,40}?) (?:Not tainted|Tainted|Kdump)`.exec(text)?.[1]
+  const comm = loose`Comm: ([^\n]{1,40}?) (?:Not tainted|Tainted|Kdump)`.exec(
+    text.slice(0, 2000),
+  )?.[1]
   return comm ?? name?.split(' ').at(-1)
 }
 
@@ -83,13 +85,16 @@ const FRAME = loose`(\? |RIP: \S{0,30} ?|pc : |lr : )?\b([a-z_]\w{0,80})(?:\.[\w
 
 function parseTrace(text: string): Frame[] {
   const end = text.search(/Mem-Info|active_anon:|memory: usage|<\/TASK>|---\[ (?:end|cut)/i)
-  const frames: Frame[] = []
-  for (const [, doubt, name, module, armModule] of everyMatch(
-    text.slice(0, end < 0 ? 16384 : end),
-    FRAME,
-  )) {
-    if (doubt === undefined && name !== frames.at(-1)?.name)
-      frames.push({ name, module: module ?? armModule })
-  }
-  return frames.slice(0, MAX_FRAMES)
+  const found = everyMatch(text.slice(0, end < 0 ? 16384 : end), FRAME)
+  const reliable = found.filter(([, doubt]) => doubt === undefined)
+  // A kernel without frame pointers doubts every frame.
+  const kept = reliable.length > 0 ? reliable : found.filter(([, doubt]) => doubt.startsWith('?'))
+  return kept
+    .filter(([, , name], i) => name !== kept[i - 1]?.[2])
+    .slice(0, MAX_FRAMES)
+    .map(([, doubt, name, module, armModule]) => ({
+      name,
+      module: module ?? armModule,
+      isDoubtful: doubt !== undefined,
+    }))
 }

@@ -54,7 +54,7 @@ const NOISE = new RegExp(
 )
 
 export function withoutPrefix(raw: string, number: number): LogLine {
-  let text = raw.replace(QUOTE, '')
+  let text = raw.replace(QUOTE, '').replace(/^"(.*)",?$/, '$1')
   let date: string | undefined
   let uptime: string | undefined
   let host: string | undefined

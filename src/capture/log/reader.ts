@@ -10,7 +10,7 @@ const BLOCK_CHARACTERS = 256 * 1024
 
 /** A block without any of these is passed over unread, which is what makes a long syslog quick. */
 const WORTH_READING =
-  /alloc(?:ation (?:f|s)| failed| error)|order[:=]|oom-kill|Killed process|Kill process|Mem-[Ii]nfo|kB min:|\*\d+kB|failcnt|for size |Linux version/
+  /alloc(?:ation (?:f|s)| failed| error)|mode:0x|gfp_mask|oom-kill|Kill(?:ed)? process|Mem-[Ii]nfo|kB min:|\*\d+kB|failcnt|for size |Linux version/
 
 /** How far from its greatest length a block may end. */
 const SEAM_CHARACTERS = 4096

@@ -50,13 +50,15 @@ export interface LoggedRequest {
   readonly node?: number
   /** The cache that wanted a new slab. */
   readonly cache?: string
-  /** The call trace, innermost first, without the frames that the kernel marks as doubtful. */
+  /** The call trace, innermost first, without its doubtful frames unless it has no others. */
   readonly trace: readonly Frame[]
 }
 
 export interface Frame {
   readonly name: string
   readonly module?: string
+  /** Marked with `?`: it was found on the stack, but may be left over from an earlier call. */
+  readonly isDoubtful: boolean
 }
 
 export interface MemoryDump {

@@ -43,7 +43,7 @@ interface OpenExcerpt extends Excerpt {
 const LANDMARKS: Record<Landmark, string> = {
   vmap: String.raw`(?:vmap allocation|vmalloc_node_range) for size \d+ failed|allocation failed: out of vmalloc space`,
   vmalloc: String.raw`vmalloc(?: error: size \d|: allocation failure(?:: \d|, allocated \d)| size \d+ allocation failure)`,
-  failure: String.raw`page allocation failure[.:,]? order: ?\d|(?<=\S: )page allocation fail\w*[.:]?(?: o\w*:?)?>?$`,
+  failure: String.raw`(?:page allocation|vmemmap alloc) failure[.:,]? order: ?\d|(?<=\S: )page allocation fail\w*[.:]?(?: o\w*:?)?>?$`,
   stall: String.raw`page allocation stalls for \d|sysrq ?: Show Memory`,
   cma: String.raw`alloc failed, req-size: \d`,
   oom: String.raw`(?<!%s )invoked oom-killer(?::|>?$)`,

@@ -60,11 +60,15 @@ function withoutMarkup(line: string): string {
     .replace(TERMINAL_CODES, '')
     .replace(/&(lt|gt|amp|quot|nbsp);/g, (_, name: string) => ENTITIES[name])
     .replace(/\\([*_[\]|])/g, '$1')
+    .replace(/(?<=\d)_(?=\d+kB)/g, '*')
     .replace(/[\t\u00a0]|#011/g, ' ')
 }
 
 const LINE_START =
   /^[\s>]*(?:$|\[ *\d+\]|Node \d|CPU: |lowmem_reserve|Mem-Info|Call Trace|(?:DMA|DMA32|Normal|HighMem|Movable)(?::| free:))/
+
+/** What people search a log for. Lines that grep found are alike, and so are of one length. */
+const GREPPED = /Kill(?:ed)? process|oom-kill|alloc(?:ation)? fail|vmalloc error|vmap alloc/
 
 const NARROWEST_TERMINAL = 40
 const WIDEST_TERMINAL = 260
@@ -78,18 +82,19 @@ function joinFolded(lines: RawLine[]): RawLine[] {
   if (width < NARROWEST_TERMINAL || width > WIDEST_TERMINAL) return lines
   // The rows of a pasted table are all of one length too.
   if (!lines.some(({ text }) => /:\d+kB|order[:=]\d/.test(text))) return lines
-  const goesOn = (next: string): boolean =>
-    !LINE_START.test(next) && !withoutPrefix(next, 0).isStamped
+  const goesOn = (line: string, next: string): boolean =>
+    line.length === width &&
+    !LINE_START.test(next) &&
+    !withoutPrefix(next, 0).isStamped &&
+    !(GREPPED.test(line) && GREPPED.test(next))
   let folded = 0
   let others = 0
   for (const [i, { text }] of lines.entries()) {
-    if (text.length === width && goesOn(lines[i + 1]?.text ?? '')) folded++
+    if (goesOn(text, lines[i + 1]?.text ?? '')) folded++
     else if (text.length > width - 3) others++
   }
   if (folded < 2 || folded <= others) return lines
-  return joinLines(lines, (line, next) =>
-    line.length === width && goesOn(next) ? line : undefined,
-  )
+  return joinLines(lines, (line, next) => (goesOn(line, next) ? line : undefined))
 }
 
 const ESCAPED_NEWLINE = /#012|\\x0a|(?:\\r)?\\n|<br ?\/?>/

@@ -89,7 +89,7 @@ export function forCaller({ caller, use, gfp, kernelVersion }: Situation): strin
   if (use === 'fixed') return undefined
   const call = kernelVersion >= version(4, 12) ? 'kvmalloc' : 'vmalloc'
   return gfp & Gfp.DirectReclaim
-    ? `Change ${caller} to use ${call}, which needs no pages in a row.`
+    ? `Change ${caller} to use ${call}, which needs no pages in a row, unless hardware reads them.`
     : `Change ${caller} to allocate ahead of time, where it may wait or use ${call}, or to ask for smaller pieces.`
 }
 
@@ -105,15 +105,8 @@ function forMorePages(situation: Situation): string[] {
     const shortPages = Math.max(1, markPages + reservePages + 1 - countedPages(finding))
     remedies.push(`Free ${plural(shortPages, 'page')} in that zone.`)
   }
-  if (gfp & Gfp.DirectReclaim) {
-    if ((gfp & (Gfp.Io | Gfp.Fs)) !== (Gfp.Io | Gfp.Fs) && evictableBytes && !situation.isSimulated)
-      remedies.push(
-        'Lower vm.dirty_ratio: a request without __GFP_FS cannot write dirty pages out to free them.',
-      )
-    return remedies
-  }
-  // Where nothing can be evicted, an earlier start does not help reclaim.
-  if (evictableBytes === 0) return remedies
+  // An earlier start helps neither a request that has waited for reclaim, nor where nothing can go.
+  if (gfp & Gfp.DirectReclaim || evictableBytes === 0) return remedies
   if (gfp & Gfp.High)
     remedies.push(
       `Raise ${minFreeKnob(situation)}, which keeps more pages for requests that cannot wait.`,
