@@ -140,6 +140,8 @@ function ownersFields(machine: Machine, zone: Zone, pfn: Pfn): Partial<Fields> {
         private: memMap.private(pfn),
         lru: on('freelist'),
       }
+    case Owner.Osv:
+      return { mapping: `guest:${machine.osv.guestOf(pfn)?.name}` }
     default:
       return {}
   }

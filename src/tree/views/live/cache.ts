@@ -15,16 +15,20 @@ interface List {
 
 export function renderCache(cache: KmemCache): string {
   const { strideBytes, objectsPerSlab, order } = cache.geometry
-  const cached = new Set(cache['cachedObjects']())
+  const cached = new Set(cache.cachedObjects())
+  const { runs } = cache
+  const objects = cache.slabs.totalObjects + runs.total('objects')
   const rows = [
     `cache=${cache.name} objsize=${strideBytes} objperslab=${objectsPerSlab} order=${order}` +
-      ` live=${cache.liveObjects} cached=${cached.size} objects=${cache.slabs.totalObjects}`,
+      ` live=${cache.liveObjects} cached=${cached.size} objects=${objects}`,
   ]
   for (const [name, { slabs, drawn }] of listsOf(cache)) {
     rows.push(`list=${name} slabs=${slabs}`)
     for (const slab of drawn)
       rows.push(`  pfn=${cache.slabs.get(slab, Field.Pfn)} objects=${draw(cache, slab, cached)}`)
   }
+  // A captured machine's slabs may be only counted, and then cannot be drawn.
+  if (runs.size > 0) rows.push(`list=run slabs=${runs.total('slabs')}`)
   return lines(rows)
 }
 

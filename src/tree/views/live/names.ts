@@ -14,8 +14,9 @@ interface Search {
 
 export function renderNamedPage(env: Environment, pfn: Pfn): string {
   const head = env.machine.memory.memMap.headOf(pfn)
-  const search = head === NONE ? undefined : searchFor(env, head)
-  const names = search ? namesFound(env, search) : []
+  // Raw pages go by their PFN, and so do blocks of a captured machine, whoever owns them.
+  const searches = head === NONE ? [] : [byId(['alloc_pages'], head), searchFor(env, head)]
+  const names = searches.flatMap((search) => (search ? namesFound(env, search) : []))
   return keyValues({ ...pageFields(env.machine, pfn), names: names.join(' ') || 'none' })
 }
 
@@ -33,13 +34,13 @@ function namesFound({ groups }: Environment, { kinds, isInBlock }: Search): stri
   return names
 }
 
+function byId(kinds: readonly string[], id: number): Search {
+  return { kinds, isInBlock: (_holder, ref) => ref === id }
+}
+
 function searchFor({ machine, holders }: Environment, head: Pfn): Search | undefined {
   const { memMap } = machine.memory
   const [id, index] = [memMap.mapping(head), memMap.index(head)]
-  const byId = (kind: string, wanted: number): Search => ({
-    kinds: [kind],
-    isInBlock: (_holder, ref) => ref === wanted,
-  })
   // The same ref means another object in another cache, so a likely item's address decides.
   const byAddress = (isLikely: (ref: number) => boolean): Search => ({
     kinds: ['kmalloc', 'kmem_cache_alloc'],
@@ -51,20 +52,21 @@ function searchFor({ machine, holders }: Environment, head: Pfn): Search | undef
   })
 
   switch (memMap.owner(head)) {
-    case Owner.Raw:
-      return byId('alloc_pages', head)
     case Owner.LargeKmalloc:
       return byAddress((ref) => ref === head)
     case Owner.Slab: {
       const { slabs } = machine.slab.cacheWithId(id)
-      return byAddress((ref) => slabs.slabOf(ref) === index)
+      // A run of captured slabs has no index, and is one item.
+      return byAddress((ref) => (index === NONE ? ref === head : slabs.slabOf(ref) === index))
     }
     case Owner.Vmalloc:
     case Owner.Module:
-      return byId('vmalloc', id)
+      return byId(['vmalloc', 'module'], id)
+    case Owner.Pipe:
+      return byId(['pipe'], id)
     case Owner.Anonymous:
     case Owner.CopyOnWrite:
-      return byId('process', id)
+      return byId(['process'], id)
     case Owner.Stack:
     case Owner.UserPageTable:
       return {
@@ -74,7 +76,7 @@ function searchFor({ machine, holders }: Environment, head: Pfn): Search | undef
     case Owner.Shmem:
     case Owner.PageCache:
     case Owner.Buffers:
-      return byId('page_cache', id)
+      return byId(['page_cache'], id)
     case Owner.Zsmalloc: {
       // An object may span two pages, so the items are those of the whole zspage.
       const user = machine.zsmalloc.userOf(head)
