@@ -1,0 +1,114 @@
+/** What the server tells the page, as JSON. Sizes are in pages unless their names say otherwise. */
+
+/** How far back the history goes. */
+export const HISTORY_MS = 10 * 60_000
+
+/** By the owners' names, as `where` has them. */
+export type PagesByOwner = Readonly<Record<string, number>>
+
+/** The answer to `/state`. */
+export interface State {
+  /** Differs whenever the rest may. */
+  readonly stamp: string
+  readonly root: string
+  /** The server's clock, by which the history is dated. */
+  readonly nowMs: number
+  readonly history: readonly Sample[]
+  /** Missing if the tree could not be read. `fault` then says why. */
+  readonly overview?: Overview
+  readonly fault?: string
+}
+
+export interface Sample {
+  readonly timeMs: number
+  readonly owners: PagesByOwner
+}
+
+export interface Overview {
+  readonly kernel: string
+  readonly pageSize: number
+  readonly cpus: number
+  readonly nodes: number
+  readonly seconds: number
+  readonly totalPages: number
+  readonly owners: PagesByOwner
+  readonly zones: readonly ZoneFigures[]
+  readonly caches: readonly CacheFigures[]
+  readonly pools: readonly string[]
+  /** The last lines of `trace`, `log` and `dmesg`. */
+  readonly events: readonly string[]
+  readonly log: readonly string[]
+  readonly dmesg: readonly string[]
+}
+
+export interface ZoneFigures {
+  readonly node: number
+  readonly name: string
+  readonly first: number
+  readonly end: number
+  readonly managed: number
+  readonly free: number
+  readonly min: number
+  readonly low: number
+  readonly high: number
+  /** Free blocks, by order. */
+  readonly blocks: readonly number[]
+}
+
+/** A line of `slabinfo`. */
+export interface CacheFigures {
+  readonly name: string
+  readonly activeObjects: number
+  readonly objects: number
+  readonly objectBytes: number
+  readonly pages: number
+}
+
+/** `/cells` answers with a list of these for each range. One that has an order is a single block. */
+export interface Cell {
+  readonly pfn: number
+  readonly pages: number
+  readonly order?: number
+  readonly owners: PagesByOwner
+}
+
+/** The answer to `/page`: the fields of the descriptor, and `names`. */
+export type Descriptor = Readonly<Record<string, string>>
+
+/** The answer to `/cache`. */
+export interface Slabs {
+  readonly name: string
+  readonly objectBytes: number
+  readonly objectsPerSlab: number
+  readonly order: number
+  readonly live: number
+  readonly cached: number
+  readonly objects: number
+  readonly lists: readonly SlabList[]
+}
+
+export interface SlabList {
+  readonly name: string
+  readonly slabs: number
+  /** The first few, with a character for each object: `#` live, `c` cached or `.` free. */
+  readonly drawn: { readonly pfn: number; readonly objects: string }[]
+}
+
+/** The answer to `/pool`. */
+export interface Pool {
+  readonly name: string
+  /** The fullness groups, emptiest first. */
+  readonly groups: readonly string[]
+  readonly classes: readonly SizeClass[]
+}
+
+export interface SizeClass {
+  readonly index: number
+  readonly sizeBytes: number
+  /** By fullness group. */
+  readonly zspages: readonly number[]
+  readonly objects: number
+  readonly usedObjects: number
+  readonly pages: number
+  readonly freeablePages: number
+}

@@ -1,0 +1,60 @@
+/** The latest events and log lines. */
+import type { Overview } from '../answers.js'
+import { byId, type Child, element, fill, hint } from './dom.js'
+import type { Panel } from './panel.js'
+
+/** `TASK-PID [CPU] FLAGS SECONDS: EVENT: FIELDS` */
+const EVENT = /^.*?\[(\d+)\] \S+ +(\d+\.\d+): (\w+): (.*)$/
+
+export class Events implements Panel {
+  update({ events }: Overview): void {
+    const empty = hint(
+      'No event has been traced. To see each split and merge:',
+      'echo 1 > $KMEMFS/sys/kernel/tracing/events/kmemfs/enable',
+    )
+    showTail(byId('event-lines'), events.map(eventLine), empty)
+  }
+}
+
+export class Log implements Panel {
+  private readonly choice = byId<HTMLSelectElement>('log-choice')
+  private overview: Overview | undefined
+
+  constructor() {
+    this.choice.addEventListener('change', () => this.overview && this.update(this.overview))
+  }
+
+  update(overview: Overview): void {
+    this.overview = overview
+    const file = this.choice.value as 'log' | 'dmesg'
+    const lines = overview[file].map((line) => element('p', {}, line))
+    const empty = file === 'log' ? 'No line has been refused.' : 'The kernel has reported nothing.'
+    showTail(byId('log-lines'), lines, hint(empty))
+  }
+}
+
+/** Keeps the last line in sight, unless the reader has scrolled up. */
+function showTail(box: HTMLElement, lines: readonly Element[], empty: Element): void {
+  const wasAtEnd = box.scrollTop + box.clientHeight >= box.scrollHeight - 4
+  fill(box, lines.length > 0 ? lines : [empty])
+  if (wasAtEnd) box.scrollTop = box.scrollHeight
+}
+
+/** The task and the pointer to the descriptor tell nothing here, and are left out. */
+function eventLine(line: string): Element {
+  const [, cpu, seconds, name, fields] = EVENT.exec(line) ?? []
+  if (name === undefined) return element('p', {}, line)
+  const words = fields.split(' ').filter((word) => !word.startsWith('page='))
+  return element(
+    'p',
+    {},
+    element('span', {}, `${seconds} CPU ${Number(cpu)} `),
+    element('b', {}, name),
+    ...words.flatMap((word) => [' ', linked(word)]),
+  )
+}
+
+function linked(word: string): Child {
+  const [, pfn] = /^pfn=(\d+|0x[\da-f]+)$/.exec(word) ?? []
+  return pfn === undefined ? word : element('button.link', { 'data-pfn': pfn }, word)
+}
