@@ -4,6 +4,7 @@ import type { CommandDeclaration } from './declaration.js'
 import { explain } from './explain.js'
 import { MACHINE_OPTIONS } from './machine-options.js'
 import { mount, run, unmount } from './mounting.js'
+import { view } from './view.js'
 
 export const SUMMARY = "Linux's memory subsystem, simulated and mounted with FUSE"
 
@@ -44,6 +45,7 @@ export const COMMANDS: readonly CommandDeclaration[] = [
   unmount,
   run,
   exec,
+  view,
   exportTree,
   explain,
   compare,
