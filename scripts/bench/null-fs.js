@@ -11,14 +11,17 @@ const [folder, file] = [statOf(0o40555, 0), statOf(0o100644, TEXT.length)]
 loadFuse()
 const [init, getattr, fgetattr, open, read, write, release] =
   'init getattr fgetattr open read write release'.split(' ').map(replyTo)
-startFuse(point, false, {
-  init: (token) => init(token, 0),
-  getattr: (token, _, path) => getattr(token, 0, /(meminfo|kmalloc)$/.test(path) ? file : folder),
-  fgetattr: (token) => fgetattr(token, 0, file),
-  open: (token) => open(token, 0, 1),
-  read: (token, _, _path, _handle, buffer, _length, offset) =>
-    read(token, TEXT.subarray(offset).copy(buffer), 0, buffer.buffer),
-  write: (token, _, _path, _handle, buffer, length) => write(token, length, 0, buffer.buffer),
-  release: (token) => release(token, 0),
-})
+startFuse(
+  { point },
+  {
+    init: (token) => init(token, 0),
+    getattr: (token, _, path) => getattr(token, 0, /(meminfo|kmalloc)$/.test(path) ? file : folder),
+    fgetattr: (token) => fgetattr(token, 0, file),
+    open: (token) => open(token, 0, 1),
+    read: (token, _, _path, _handle, buffer, _length, offset) =>
+      read(token, TEXT.subarray(offset).copy(buffer), 0, buffer.buffer),
+    write: (token, _, _path, _handle, buffer, length) => write(token, length, 0, buffer.buffer),
+    release: (token) => release(token, 0),
+  },
+)
 process.on('SIGTERM', () => detach(point).then(() => process.exit()))

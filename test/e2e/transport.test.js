@@ -1,22 +1,42 @@
 // What passes between the kernel and the tree: types, long writes, offsets and time.
 import { readFileSync } from 'node:fs'
 import t from 'tap'
-import { kmemfs, needs, onMount, scratch, spawn } from '../support/commands.js'
-import { pathOf } from '../support/machines.js'
+import { kmemfs, needs, onMount, scratch } from '../support/commands.js'
 
 const NODE = `'${process.execPath}'`
 
-t.test('links, types and names that change', needs('fuse'), async (t) => {
-  const script = `look() { echo $(cat names/x/who) $(stat -c %F names/x) $(find names -type l); }
-    look; echo folder > become; look; echo link > become; stat -c %F names/x; look
-    ${NODE} -p "fs.readdirSync('many', { withFileTypes: true }).filter((e) => e.isSymbolicLink()).length"
-    dd if=records bs=8 count=1 skip=5G iflag=skip_bytes status=none; echo
-    dd if=records bs=7 count=1 2>&1 | grep -c Invalid`
-  t.same(spawn(process.execPath, [pathOf('test/e2e/shifting-tree.js'), scratch(t), script]), {
-    status: 0,
-    out: 'shared symbolic link names/x\nown directory\nsymbolic link\nshared symbolic link names/x\n3000\n55555555\n1\n',
-    err: '',
-  })
+const DISTRO = ['--kernel', 'linux-6.12-distro']
+
+t.test('a name turns from a folder into a link, and back', needs('fuse'), async (t) => {
+  const { out, err } = onMount(
+    `S=sys/kernel/slab
+    for keys in 'size=104 ctor=1' size=104 size=200 'size=104 ctor=1'; do
+      echo "a $keys" > $CTL/kmem_cache_create
+      echo $(readlink $S/a) $(stat -c %F $S/a) $(cat $S/a/object_size) $(find $S -name a -type l | wc -l)
+      echo a > $CTL/kmem_cache_destroy
+    done`,
+    DISTRO,
+  )
+  const folder = 'directory 104 0\n'
+  t.same(
+    [out, err],
+    [`${folder}:0000104 symbolic link 104 1\n:0000200 symbolic link 200 1\n${folder}`, ''],
+  )
+})
+
+t.test("a long listing has each entry's type", needs('fuse', 'strace'), async (t) => {
+  const { out } = onMount(`seq -f name-%g 3000 > $CTL/alloc_pages; ls -f $CTL/allocations | wc -l
+    strace -v -e trace=getdents64 ls proc 2>&1 | grep -o 'd_type=[A-Z_]*' | sort -u`)
+  t.equal(out, '3002\nd_type=DT_DIR\nd_type=DT_REG\n')
+})
+
+t.test('kpageflags is read by offset, in whole records', needs('fuse'), async (t) => {
+  const { out } = onMount(
+    `dd if=proc/kpageflags bs=8 count=2 skip=2G iflag=skip_bytes status=none | wc -c
+    dd if=proc/kpageflags bs=7 count=1 2>&1 | grep -c Invalid`,
+    [...DISTRO, '--memory', '1T'],
+  )
+  t.equal(out, '16\n1\n')
 })
 
 t.test('a file can be made again after its store has gone', needs('fuse'), async (t) => {

@@ -9,7 +9,7 @@ import { createRequire } from 'node:module'
 import { tmpdir } from 'node:os'
 import { dirname, join } from 'node:path'
 import { requirePackage } from '../package.js'
-import { refusedToRoot, unavailable } from './device.js'
+import { type MountRequest, refusedToRoot, unavailable } from './device.js'
 
 /** The addon's requests, in the order of its operation codes. */
 const OPERATIONS = (
@@ -32,8 +32,6 @@ const OPTIONS = [
   'attr_timeout=0',
   'default_permissions',
   'negative_timeout=0',
-  // The kernel still asks for attributes, which is how it learns that a file has gone.
-  'entry_timeout=3600',
   // Else libfuse renames a file that is removed while open.
   'hard_remove',
 ]
@@ -70,15 +68,17 @@ export function replyTo(operation: string): Reply {
 
 /** Mounts, and starts the thread that passes requests to `handlers`. */
 export function startFuse(
-  point: string,
-  allowsOthers: boolean,
+  { point, allowsOthers, hasLinks }: MountRequest,
   handlers: Record<string, Handler>,
 ): void {
   const { fuse_native_mount: mount, sizeof_fuse_thread_t: threadBytes } = addon as Addon
   const thread = Buffer.alloc(threadBytes)
   const slots = Array.from({ length: HANDLER_SLOTS }, (_, code) => handlers[OPERATIONS[code]])
   const implemented = Uint32Array.from(slots, (handler) => Number(handler !== undefined))
-  const options = `-o${[...OPTIONS, ...(allowsOthers ? ['allow_other'] : [])].join(',')}`
+  // The kernel asks for attributes even of a name that it remembers, and so learns that a file has
+  // gone. But it would go on taking a folder that has become a link for a folder.
+  const entryTimeout = `entry_timeout=${hasLinks ? 0 : 3600}`
+  const options = `-o${[...OPTIONS, entryTimeout, ...(allowsOthers ? ['allow_other'] : [])].join(',')}`
   pinned.push(thread)
   try {
     mount(

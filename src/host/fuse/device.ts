@@ -4,6 +4,13 @@ import { codeOf, Failure } from '../failure.js'
 
 export const DEVICE = '/dev/fuse'
 
+export interface MountRequest {
+  readonly point: string
+  readonly allowsOthers: boolean
+  /** Whether a name can turn from a folder into a link, as that of a cache that is merged does. */
+  readonly hasLinks: boolean
+}
+
 export function unavailable(reason: string): Failure {
   return new Failure(
     `cannot use FUSE: ${reason}. export, explain, compare and the library work without it`,

@@ -76,7 +76,6 @@ export class DirectServer {
       }
       case Opcode.ReadLink: {
         const target = operations.readLink(path)
-        if (target === undefined) throw gone(path)
         reply.data(Buffer.byteLength(target), (room) => room.write(target))
         break
       }
@@ -144,7 +143,7 @@ export class DirectServer {
   private describe(id: number, handle: number): void {
     const { path, type } = this.inodes.get(id)
     const attributes = this.operations.attributes(path, handle)
-    if (attributes.type !== type) throw gone(path)
+    if (attributes.type !== type) throw new KernelError('ENOENT', `${path} has been replaced`)
     this.reply.attributes(id, secondsToTrust(attributes), attributes)
   }
 
@@ -176,8 +175,4 @@ function secondsToTrust({ type }: Attributes): number {
 
 function notPermitted(): KernelError {
   return new KernelError('EPERM', 'only the simulated kernel shapes the tree')
-}
-
-function gone(path: string): KernelError {
-  return new KernelError('ENOENT', `${path} has been replaced`)
 }

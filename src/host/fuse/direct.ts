@@ -3,7 +3,7 @@ import { spawn } from 'node:child_process'
 import { closeSync, openSync, writeSync } from 'node:fs'
 import { Socket, type SocketConstructorOpts } from 'node:net'
 import { attempt, reasonOf } from '../failure.js'
-import { DEVICE, refusedToRoot, unavailable } from './device.js'
+import { DEVICE, type MountRequest, refusedToRoot, unavailable } from './device.js'
 import { DirectServer } from './direct-server.js'
 import { type Operations, OWNER } from './operations.js'
 import { MESSAGE_BYTES } from './protocol.js'
@@ -13,8 +13,7 @@ type Pipe = new (type: 0) => { open(fd: number): number }
 
 /** Mounts, and resolves to the descriptor once the tree answers. */
 export async function mountDirect(
-  point: string,
-  allowsOthers: boolean,
+  { point, allowsOthers }: MountRequest,
   operations: Operations,
 ): Promise<number> {
   const Pipe = pipeClass()

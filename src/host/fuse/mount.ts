@@ -44,7 +44,8 @@ export class Mount {
         system.files.invalidate()
       },
     })
-    const channel = await transport.mount(point, allowsOthers, operations)
+    const hasLinks = system.machine.kernel.slab.mergesSlabs === true
+    const channel = await transport.mount({ point, allowsOthers, hasLinks }, operations)
     return new Mount(point, channel, startClock(system.files, clockRate, logger))
   }
 

@@ -2,7 +2,7 @@
 import { constants as fileConstants, readdirSync } from 'node:fs'
 import { constants } from 'node:os'
 import { type Handler, replyTo, startFuse } from './binding.js'
-import { isFuseChannel } from './device.js'
+import { isFuseChannel, type MountRequest } from './device.js'
 import { type Attributes, BLOCK_BYTES, type Operations, OWNER } from './operations.js'
 
 /** The addon passes 64-bit numbers as two halves. */
@@ -29,18 +29,17 @@ const STATVFS = Uint32Array.of(4096, 4096, 0, 0, 0, 0, 0, 0, 0, 0, 255)
 const MAX_REMEMBERED_PATHS = 1 << 16
 
 /**
- * libfuse lets the kernel remember every name alike. When a name has come to mean something else,
- * ESTALE makes the kernel look it up again and repeat the call, so the caller sees no error.
+ * libfuse lets the kernel remember every name alike. When such a name has gone,
+ * ESTALE makes the kernel look it up again and repeat the call, so the caller never sees it.
  */
 const STALE = Symbol('stale')
 
 /** Mounts, and resolves to libfuse's descriptor once the tree answers. */
 export async function mountNative(
-  point: string,
-  allowsOthers: boolean,
+  request: MountRequest,
   operations: Operations,
 ): Promise<number | undefined> {
-  await new Promise<void>((ready) => startFuse(point, allowsOthers, handlersFor(operations, ready)))
+  await new Promise<void>((ready) => startFuse(request, handlersFor(operations, ready)))
   return readdirSync('/proc/self/fd').map(Number).findLast(isFuseChannel)
 }
 
@@ -67,8 +66,8 @@ function statArray({ type, permissions, size }: Attributes): Uint32Array {
 function handlersFor(operations: Operations, ready: () => void): Record<string, Handler> {
   /** Most requests are for the folders on the way to a file, and those have nothing that changes. */
   const folderStats = new Map<number, Uint32Array>()
-  /** The type that the kernel last heard of, for each path that can come and go. */
-  const knownTypes = new Map<string, number>()
+  /** The paths that the kernel has heard of, of those that can come and go. */
+  const knownPaths = new Set<string>()
   const noStat = new Uint32Array(Stat.Length)
 
   /** For a request whose answer has results. `onError` are the results that go with an errno. */
@@ -119,15 +118,12 @@ function handlersFor(operations: Operations, ready: () => void): Record<string, 
   }
 
   const statOf = (path: string, handle?: number): [Uint32Array] | typeof STALE => {
-    const knownType = knownTypes.get(path)
-    knownTypes.delete(path)
     // Else a file that has gone with its store could not be made again.
-    if (knownType !== undefined && operations.on(path, 'canCreate')) return STALE
+    if (knownPaths.delete(path) && operations.on(path, 'canCreate')) return STALE
     const attributes = operations.attributes(path, handle)
     const { type, permissions } = attributes
-    if (knownType !== undefined && knownType !== type) return STALE
-    if (knownTypes.size >= MAX_REMEMBERED_PATHS) knownTypes.clear()
-    if (!operations.on(path, 'isFixed')) knownTypes.set(path, type)
+    if (knownPaths.size >= MAX_REMEMBERED_PATHS) knownPaths.clear()
+    if (!operations.on(path, 'isFixed')) knownPaths.add(path)
 
     if (type !== fileConstants.S_IFDIR) return [statArray(attributes)]
     if (!folderStats.has(permissions)) folderStats.set(permissions, statArray(attributes))
@@ -151,12 +147,7 @@ function handlersFor(operations: Operations, ready: () => void): Record<string, 
         entries.map(([, type]) => statArray({ type, permissions: 0, size: 0 })),
       ]
     }),
-    readlink: giving('readlink', [''], (path: string) => {
-      const target = operations.readLink(path)
-      if (target !== undefined) return [target]
-      knownTypes.delete(path)
-      return STALE
-    }),
+    readlink: giving('readlink', [''], (path: string) => [operations.readLink(path)]),
     open: giving('open', [0], (path: string, flags: number) => [operations.open(path, flags)]),
     create: giving('create', [0], (path: string) => [operations.create(path)]),
     read: transfer('read'),
@@ -167,7 +158,7 @@ function handlersFor(operations: Operations, ready: () => void): Record<string, 
     ),
     unlink: doing('unlink', (path: string) => {
       operations.on(path, 'remove')
-      knownTypes.delete(path)
+      knownPaths.delete(path)
     }),
     utimens: doing('utimens', () => {}),
     ...Object.fromEntries(

@@ -77,9 +77,10 @@ export class Operations {
     return entries
   }
 
-  readLink(path: string): string | undefined {
+  readLink(path: string): string {
     const node = this.on(path, 'entry')
-    return node.kind === 'link' ? node.target : undefined
+    if (node.kind !== 'link') throw new KernelError('EINVAL', `${path} is not a link`)
+    return node.target
   }
 
   /** Returns a handle. */

@@ -1,6 +1,6 @@
 /** Chooses how requests get from the kernel to this process. Only the chosen way is loaded. */
 import { endianness } from 'node:os'
-import { assertDeviceOpens, unavailable } from './device.js'
+import { assertDeviceOpens, type MountRequest, unavailable } from './device.js'
 import { type Operations, OWNER } from './operations.js'
 
 export type TransportName = 'native' | 'direct'
@@ -8,7 +8,7 @@ export type TransportName = 'native' | 'direct'
 export interface Transport {
   readonly name: TransportName
   /** Resolves once the tree answers, to the descriptor of `/dev/fuse` if it can be found. */
-  mount(point: string, allowsOthers: boolean, operations: Operations): Promise<number | undefined>
+  mount(request: MountRequest, operations: Operations): Promise<number | undefined>
 }
 
 const NEEDS_ROOT =
