@@ -202,6 +202,70 @@ t.test('nothing of the host passes for simulated', needs('fuse', 'root', 'lsblk'
   )
 })
 
+t.test(
+  'tools for NUMA and huge pages',
+  needs('fuse', 'root', 'numactl', 'hugeadm', 'jc'),
+  async (t) => {
+    const lines = [
+      '/proc/sys/vm/nr_hugepages 20',
+      'process p rss=64M node=1',
+      'vmalloc v size=1M',
+      '/sys/block/zram0/disksize 8M',
+      'swapon zram0',
+    ]
+    const m = start({ kernel: 'linux-6.12-distro', nodes: 2 })
+    m.run(...lines)
+    const parsed =
+      'buddyinfo slabinfo zoneinfo pagetypeinfo meminfo vmstat vmallocinfo swaps version'.split(' ')
+    const commands = [
+      'hugeadm --pool-list',
+      'numactl -H',
+      'numastat -m',
+      'lscpu',
+      ...parsed.map((name) => `jc /proc/${name}`),
+    ]
+    const { out, err } = underExec(
+      `printf '%s\\n' '${lines.join("' '")}' > /sys/kernel/debug/kmemfs/script; ${commands.join('; echo @; ')}`,
+      '--kernel',
+      'linux-6.12-distro',
+      '--nodes',
+      '2',
+    )
+    const [hugeadm, numactl, numastat, lscpu, ...json] = out.split('@\n')
+    t.equal(err, '')
+    t.same(words(hugeadm).slice(5), ['2097152', '20', '20', '20', '*'], 'hugeadm')
+
+    const ofNode = (node, file) => m.read(`/sys/devices/system/node/node${node}/${file}`).trim()
+    const freeMiB = (node) => Number(/MemFree: +(\d+)/.exec(ofNode(node, 'meminfo'))[1]) / 1024
+    t.match(numactl, 'available: 2 nodes (0-1)\n', 'numactl')
+    t.match(numactl, `node 1 free: ${Math.floor(freeMiB(1))} MB`)
+    t.match(numactl, /node 1 cpus: \d \d\n[^]* 0: +10 +20 \n +1: +20 +10/)
+    t.match(numastat, /^AnonHugePages +0.00 +64.00 +64.00$/m, 'numastat')
+    t.match(numastat, /^HugePages_Total +20.00 +20.00 +40.00$/m)
+    t.match(
+      lscpu,
+      new RegExp(
+        `NUMA node\\(s\\): +2\\n.*\\nNUMA node1 CPU\\(s\\): +${ofNode(1, 'cpulist').replace('-', '[-,]')}\\n`,
+      ),
+      'lscpu',
+    )
+
+    const jc = Object.fromEntries(parsed.map((name, i) => [name, JSON.parse(json[i])]))
+    t.same(jc.buddyinfo[1].free_chunks, m.buddyinfo('DMA32'), 'jc')
+    t.equal(
+      jc.slabinfo.find(({ name }) => name === 'task_struct').num_objs,
+      m.slabinfo('task_struct').total,
+    )
+    t.equal(jc.zoneinfo[1].Normal.pages.min, m.zone('Normal', 1).minPages)
+    t.equal(jc.pagetypeinfo.page_block_order, 9)
+    t.equal(jc.meminfo.Hugetlb, 20 * 2048)
+    t.equal(jc.vmstat.thp_fault_alloc, 32)
+    t.equal(jc.vmallocinfo.length, m.rows('/proc/vmallocinfo').length)
+    t.equal(jc.swaps[0].size, m.meminfo().SwapTotal)
+    t.match(jc.version.version, /^6\.12/)
+  },
+)
+
 t.test('the mounts below /sys are read-only', needs('fuse', 'root'), async (t) => {
   const script = `mount -t tmpfs -o nosuid none /sys/fs; mkdir /sys/fs/deep; mount -t tmpfs none /sys/fs/deep
     ${KMEMFS} run -- ${KMEMFS} exec -- touch /sys/fs/a /sys/fs/deep/b`
