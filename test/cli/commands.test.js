@@ -72,7 +72,7 @@ t.test('explain answers for another machine, and tells its assumptions once', as
   t.equal(status, 0)
   t.match(
     out,
-    /verdict: would fail\n.*fragmentation\n {2}658000 pages free, but the largest block has order 4, not 5/,
+    /verdict: would fail\n.*fragmentation\n {2}658000 pages free, but the largest block is 64 KiB/,
   )
   t.equal(err.match(/guessed from/g).length, 1)
 })

@@ -1,28 +1,25 @@
 // Each script must print, through a real mount, what it printed on the real kernel.
-import { readdirSync, readFileSync } from 'node:fs'
+//
+// The answer to NAME.sh is KERNEL/NAME.out beside it. The machine file is in that folder too, or
+// else in the folder of the same name here.
+import { existsSync, readdirSync, readFileSync } from 'node:fs'
+import { basename, dirname, join } from 'node:path'
 import t from 'tap'
 import { kmemfs, needs } from '../support/commands.js'
 import { pathOf } from '../support/machines.js'
 
-const folder = pathOf('test/conformance')
-const cases = readdirSync(folder).filter((name) => name.endsWith('.sh') && name !== 'lib.sh')
+const top = pathOf('test/conformance')
+const answers = readdirSync(top, { recursive: true }).filter((path) => path.endsWith('.out'))
 
-for (const kernel of ['linux-6.1', 'linux-6.12']) {
-  t.test(`the recorded cases of ${kernel}`, needs('fuse'), async (t) => {
-    for (const script of cases) {
-      const { out } = kmemfs([
-        'run',
-        '--machine',
-        `${folder}/${kernel}/machine.json`,
-        '--',
-        'sh',
-        `${folder}/${script}`,
-      ])
-      t.equal(
-        out,
-        readFileSync(`${folder}/${kernel}/${script.replace(/sh$/, 'out')}`, 'utf8'),
-        script,
-      )
+for (const folder of new Set(answers.map(dirname))) {
+  const machine = [folder, basename(folder)]
+    .map((each) => join(top, each, 'machine.json'))
+    .find(existsSync)
+  t.test(`the recorded cases in ${folder}`, needs('fuse'), async (t) => {
+    for (const answer of answers.filter((path) => dirname(path) === folder)) {
+      const script = join(top, dirname(folder), `${basename(answer, '.out')}.sh`)
+      const { out } = kmemfs(['run', '--machine', machine, '--', 'sh', script])
+      t.equal(out, readFileSync(join(top, answer), 'utf8'), basename(script))
     }
   })
 }
