@@ -36,15 +36,16 @@ export class KernelCalls extends TreeCalls {
 
   /** A block of 2^order pages. */
   allocPages(order = 0, options: CallOptions = {}): Pages {
-    return this.#pages(order, options, 0)
+    return this.#pages(order, options)
   }
 
   allocPage(options: CallOptions = {}): Pages {
-    return this.#pages(0, options, 0)
+    return this.#pages(0, options)
   }
 
+  /** The kernel returns an address for this page, so it is never in high memory. */
   getZeroedPage(options: CallOptions = {}): Pages {
-    return this.#pages(0, options, Gfp.Zero)
+    return this.#pages(0, options, (gfp) => (gfp & ~Gfp.HighMem) | Gfp.Zero)
   }
 
   getDmaPages(order = 0, options: CallOptions = {}): Pages {
@@ -155,11 +156,11 @@ export class KernelCalls extends TreeCalls {
     )
   }
 
-  #pages(order: number, options: CallOptions, extraFlags: number): Pages {
+  #pages(order: number, options: CallOptions, adjust = (gfp: number): number => gfp): Pages {
     const { pages, geometry } = this.session.machine
     return this.session.allocate(options, (gfp) => {
       const pfn = got(
-        pages.allocate(gfp | extraFlags, whole(order, 'order', 0, geometry.topOrder), Owner.Raw),
+        pages.allocate(adjust(gfp), whole(order, 'order', 0, geometry.topOrder), Owner.Raw),
       )
       const handle: Pages = { kind: 'pages', pfn, order, size: geometry.bytesOfOrder(order) }
       this.#memory.issue(handle, {
