@@ -100,7 +100,8 @@ export class Tracer {
     if (predicate?.(read) === false) return
 
     const time = (this.microseconds = Math.max(this.microseconds + 1, machine.seconds * 1e6))
-    const line = (): string => {
+    let text: string | undefined
+    const print = (): string => {
       const task = `${right(printable(comm.slice(0, 15)), 16)}-${left(pid, 7)}`
       const stamp = right((time / 1e6).toFixed(6), 12)
       const state = `[${String(cpu).padStart(3, '0')}] ${kind.isLocked ? 'd' : '.'}....`
@@ -109,6 +110,10 @@ export class Tracer {
     const textBytes = sum(Object.values(fields), (value) =>
       typeof value === 'string' ? value.length + 1 : 0,
     )
-    this.ring.add(cpu, { number: this.count++, line }, recordBytes + alignUp(textBytes, 8))
+    this.ring.add(
+      cpu,
+      { number: this.count++, line: () => (text ??= print()) },
+      recordBytes + alignUp(textBytes, 8),
+    )
   }
 }
