@@ -1,8 +1,7 @@
 /** The library's access to the tree, by the same paths as on a mount. */
-import { CONTROL_DIRECTORY } from '../text/change-lines.js'
 import { posix } from 'node:path'
-import type { Session } from './session.js'
-import { whole } from './session.js'
+import { CONTROL_DIRECTORY } from '../text/change-lines.js'
+import { type Session, whole } from './session.js'
 
 export class TreeCalls {
   /** @internal */
@@ -50,7 +49,7 @@ export class TreeCalls {
     })
   }
 
-  /** Removes a file from a VStore's `objects`. */
+  /** Removes a file from a VStore's `objects`, or frees a name in `allocations`. */
   removeFile(path: string): void {
     this.session.call({}, () => this.session.system.files.remove(normal(path)))
   }

@@ -1,5 +1,6 @@
 /** The whole tree, as one table. */
 
+import { ALL } from '../allocations/group.js'
 import { listing } from '../allocations/listing.js'
 import type { ConfigOption } from '../mm/kernels/kernel.js'
 import { lines } from '../text/format.js'
@@ -36,6 +37,7 @@ import { tracingDirectory } from './sys/tracing/tracing.js'
 import { storeDirectory } from './sys/vstore.js'
 import { deviceDirectory, deviceFile, zramControl } from './sys/zram.js'
 import { renderClasses } from './sys/zsmalloc.js'
+import { liveFiles } from './views/live/files.js'
 import { renderMapSvg } from './views/map-svg.js'
 import { renderMap } from './views/map.js'
 import { renderWhere } from './views/where.js'
@@ -90,7 +92,10 @@ export function buildTree(env: Environment, formats: Formats): Directory {
           ),
           kmemfs: directory({
             ...Object.fromEntries(controls),
-            allocations: directoryOf(env.groups.byName, listing),
+            ...liveFiles(env),
+            allocations: directoryOf(env.groups.byName, listing, (name) =>
+              env.groups.free(env.groups.get(name), ALL, 0),
+            ),
             check: textFile(() => lines(machine.check()) || 'ok\n'),
             dmesg: textFile(() => env.dmesg.render()),
             log: textFile(() => env.log.render()),
