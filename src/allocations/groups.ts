@@ -9,7 +9,7 @@ export const MAX_LIVE_ITEMS = 1 << 26
 /** An item that is an object in the host (an area, a file, a process) counts as this many. */
 const HEAVY_ITEM = 32
 
-const HEAVY_KINDS = ['vmalloc', 'vstore_write', 'process', 'page_cache']
+const HEAVY_KINDS = ['vmalloc', 'vstore_write', 'process', 'page_cache', 'module', 'pipe']
 
 export function weightOf(kind: string): number {
   return HEAVY_KINDS.includes(kind) ? HEAVY_ITEM : 1

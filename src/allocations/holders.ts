@@ -11,11 +11,19 @@ import type { Vstore, VstoreHandle } from '../mm/vstore/store.js'
 import type { ZsPool } from '../mm/zsmalloc/pool.js'
 import type { Holder } from './group.js'
 
+/** The kinds of `page_cache`, and who owns the pages of each. */
+export const FILE_KINDS = {
+  file: Owner.PageCache,
+  buffers: Owner.Buffers,
+  shmem: Owner.Shmem,
+} as const
+
 export class Holders {
   readonly pages: Holder
   readonly areas: Holder
   readonly processes: Holder
   readonly files: Holder
+  readonly pipes: Holder
   /** A VStore handle is too wide for an item, so the item refers to an entry here. */
   readonly stored = new Registry<{ store: Vstore; handle: VstoreHandle }>()
   readonly vstoreObjects: Holder
@@ -41,15 +49,21 @@ export class Holders {
       describe(pid) {
         const { residentPages, swappedPages, tablePages, spec } = processes.all.get(pid)
         const counts = `resident_pages=${residentPages} swapped_pages=${swappedPages} page_tables=${tablePages}`
-        return `pid=${pid} size=${spec.pages * geometry.pageSize} ${counts} data=${spec.data}`
+        const copies = spec.copiedPages > 0 ? ` copied_pages=${spec.copiedPages}` : ''
+        const size = (spec.pages - spec.copiedPages) * geometry.pageSize
+        return `pid=${pid} size=${size} ${counts} data=${spec.data}${copies}`
       },
+    }
+    this.pipes = {
+      free: (id) => machine.pipes.close(id),
+      describe: (id, size) => `pipe=${id} size=${size} pages=${machine.pipes.all.get(id).length}`,
     }
     this.files = {
       isVolatile: true,
       free: (id) => pageCache.remove(pageCache.files.get(id)),
       describe(id) {
         const { spec, residentPages, mappers } = pageCache.files.get(id)
-        const kind = spec.owner === Owner.Buffers ? 'buffers' : 'file'
+        const [kind] = Object.entries(FILE_KINDS).find(([, owner]) => owner === spec.owner) ?? []
         return `inode=${id} size=${spec.pages * geometry.pageSize} resident_pages=${residentPages} mappers=${mappers} kind=${kind}`
       },
     }

@@ -23,6 +23,7 @@ import type { Geometry } from './slab/cache.js'
 import { SlabAllocator } from './slab/slab-allocator.js'
 import { KernelObjects } from './users/kernel-objects.js'
 import { PageCache } from './users/page-cache.js'
+import { Pipes } from './users/pipes.js'
 import { Processes } from './users/processes.js'
 import { ReverseMap } from './users/reverse-map.js'
 import { Swap } from './users/swap.js'
@@ -56,6 +57,7 @@ export class Machine implements ReclaimParts {
   readonly pageCache: PageCache
   readonly thp: TransparentHugePages
   readonly processes: Processes
+  readonly pipes: Pipes
   readonly reverseMap: ReverseMap
 
   readonly migration: Migration
@@ -98,6 +100,7 @@ export class Machine implements ReclaimParts {
     const cache = (this.pageCache = new PageCache(userPages, objects))
     this.thp = new TransparentHugePages(this.memory)
     this.processes = new Processes(userPages, objects, cache, this.thp, architecture.process)
+    this.pipes = new Pipes(pages)
     this.reverseMap = new ReverseMap(userPages, this.processes, cache)
 
     this.migration = new Migration(pages, this.lru, this.reverseMap, this.zsmalloc, events)
@@ -176,7 +179,8 @@ export class Machine implements ReclaimParts {
       this.hugetlb,
     ]
     const users = [this.pageCache, this.processes, this.userPages, this.reverseMap, this.lru]
-    for (const part of [...allocators, this.vstores, this.osv, ...users]) part.check(findings)
+    for (const part of [...allocators, this.vstores, this.osv, this.pipes, ...users])
+      part.check(findings)
     this.cma?.check(findings)
     return findings.problems
   }

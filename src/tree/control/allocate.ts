@@ -45,6 +45,11 @@ export function middle([low, high]: Range): number {
   return (low + high) / 2
 }
 
+/** About how much memory an item takes that is made of pages. */
+export function inWholePages({ geometry }: Machine, sizes: Range): number {
+  return geometry.pagesFor(middle(sizes)) * geometry.pageSize
+}
+
 export function allocateItems(env: Environment, name: string, terms: Terms, batch: Batch): void {
   const { machine, groups } = env
   const { count } = terms

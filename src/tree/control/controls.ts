@@ -1,5 +1,6 @@
 /** Every control file, by name, in the order of the manual. */
 import type { Control } from './control.js'
+import { module, pipe } from './drivers.js'
 import { explain } from './explain.js'
 import { free, page, script, tick } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
@@ -34,6 +35,8 @@ export const CONTROLS: Readonly<Record<string, Control>> = {
   process,
   page_cache,
   touch,
+  module,
+  pipe,
   swapon,
   swapoff,
   free,

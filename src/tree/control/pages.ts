@@ -2,7 +2,7 @@
 import { Owner } from '../../mm/memory/owner.js'
 import { NONE } from '../../mm/memory/units.js'
 import { parseBounded } from '../../text/values.js'
-import { allocateItems, middle } from './allocate.js'
+import { allocateItems, inWholePages } from './allocate.js'
 import { control } from './control.js'
 import { allocating, cpu, newName, order, size } from './options.js'
 
@@ -39,12 +39,11 @@ export const vmalloc = control({
   options: { size, ...allocating },
   example: 'table size=20M',
   run(env, name, values) {
-    const { geometry } = env.machine
     allocateItems(env, name, values, {
       kind: 'vmalloc',
       holder: env.holders.areas,
       sizes: values.size,
-      itemBytes: geometry.pagesFor(middle(values.size)) * geometry.pageSize,
+      itemBytes: inWholePages(env.machine, values.size),
       allocate: (sizeBytes) =>
         env.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
     })

@@ -1,20 +1,27 @@
 /** Control files for the memory that reclaim can take back: processes and the page cache. */
 import type { Group } from '../../allocations/group.js'
+import { FILE_KINDS } from '../../allocations/holders.js'
 import { KernelError } from '../../mm/errors.js'
-import { Owner } from '../../mm/memory/owner.js'
-import { NONE, sum } from '../../mm/memory/units.js'
+import { divide, GIB, NONE, sum } from '../../mm/memory/units.js'
 import { Killed } from '../../mm/page/failures.js'
 import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
 import { Xorshift } from '../../mm/support/xorshift.js'
 import type { CachedFile } from '../../mm/users/page-cache.js'
 import { DATA_KINDS } from '../../mm/users/page-data.js'
-import { parseChoice, parseName, parseNumber, parseRange, type Range } from '../../text/values.js'
-import { allocateItems, middle, outOfMemory } from './allocate.js'
+import {
+  invalid,
+  parseChoice,
+  parseName,
+  parseNumber,
+  parseRange,
+  type Range,
+} from '../../text/values.js'
+import { allocateItems, inWholePages, middle, outOfMemory } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
 import type { Environment } from './environment.js'
-import { allocating, cpu, newName, percent, policy, seed, size } from './options.js'
+import { allocating, bounded, cpu, newName, percent, policy, seed, size } from './options.js'
 
-/** The pages of all processes and files together, in memory or not: 128 GiB. */
+/** The pages of all processes and files together, in memory or not. */
 const MAX_USER_PAGES = 1 << 25
 
 /** A process's stack, page tables and slab objects. */
@@ -29,7 +36,10 @@ function assertRoomFor({ machine }: Environment, pages: number): void {
   const { processes, pageCache, userPages } = machine
   const held = processes.committedPages + pageCache.totalPages - userPages.capturedPages
   if (held + pages <= MAX_USER_PAGES) return
-  throw new KernelError('E2BIG', 'processes and files have at most 128G together; ask for less')
+  throw new KernelError(
+    'E2BIG',
+    `processes and files have at most ${(MAX_USER_PAGES * machine.geometry.pageSize) / GIB}G together; ask for less`,
+  )
 }
 
 function assertRoomForBatch(env: Environment, sizes: Range, count: number): void {
@@ -59,7 +69,8 @@ export const process = control({
     data: defaulted('mixed', `what it writes: ${DATA_KINDS.join(', ')}`, (text, key) =>
       parseChoice(text, key, DATA_KINDS),
     ),
-    map: optional('NAME', 'files from page_cache to map, shared', parseName),
+    map: optional('NAME', 'files from page_cache to map', parseName),
+    cow: bounded(0, 'maps them privately, and writes this percentage of their pages', 0, 100),
     policy,
     madvise: optional('hugepage', 'asks for transparent huge pages', (text, key) =>
       parseChoice(text, key, ['hugepage']),
@@ -68,10 +79,35 @@ export const process = control({
   },
   example: 'db rss=200M data=text',
   run(env, name, values) {
-    const { processes, events } = env.machine
-    const killsBefore = events.oom_kill
+    const { processes, events, geometry } = env.machine
+    const { data, seed, policy, rss } = values
     const files = values.map === undefined ? [] : filesOf(env, values.map)
-    assertRoomForBatch(env, values.rss, values.count)
+    if (values.cow > 0 && files.length === 0) throw invalid('cow needs files to copy; add map=NAME')
+    const copiedPages = divide(sum(files, (file) => file.table.length) * values.cow, 100)
+    const wantsHugePages = values.madvise === 'hugepage'
+    const spec = {
+      name,
+      data,
+      seed,
+      policy,
+      files,
+      copiedPages,
+      wantsHugePages,
+      gfp: effort(values),
+    }
+    const killsBefore = events.oom_kill
+
+    const start = (sizeBytes: number): number => {
+      const pages = geometry.pagesFor(sizeBytes) + copiedPages
+      const kills = events.oom_kill
+      // Each new process would only take the place of an earlier one.
+      if (kills > killsBefore && env.lastVictim === name) throw killed()
+      assertRoomFor(env, pages)
+      const started = processes.start({ ...spec, pages })
+      if (started === undefined && events.oom_kill > kills) throw killed()
+      return started?.pid ?? NONE
+    }
+    assertRoomForBatch(env, rss, values.count)
     allocateItems(
       env,
       name,
@@ -79,47 +115,37 @@ export const process = control({
       {
         kind: 'process',
         holder: env.holders.processes,
-        sizes: values.rss,
-        itemBytes: middle(values.rss) + PROCESS_OVERHEAD_BYTES,
-        allocate(sizeBytes) {
-          const pages = env.machine.geometry.pagesFor(sizeBytes)
-          // Each new process would only take the place of an earlier one.
-          if (events.oom_kill > killsBefore && env.lastVictim === name) throw killed()
-          const kills = events.oom_kill
-          assertRoomFor(env, pages)
-          const started = processes.start({
-            name,
-            pages,
-            data: values.data,
-            seed: values.seed,
-            files,
-            copiedPages: 0,
-            wantsHugePages: values.madvise === 'hugepage',
-            policy: values.policy,
-            gfp: effort(values),
-          })
-          if (started === undefined && events.oom_kill > kills) throw killed()
-          return started?.pid ?? NONE
-        },
+        sizes: rss,
+        itemBytes: middle(rss) + copiedPages * geometry.pageSize + PROCESS_OVERHEAD_BYTES,
+        allocate: start,
       },
     )
   },
 })
 
 export const page_cache = control({
-  summary: 'Read files, or a block device, into the page cache',
+  summary: 'Read files or a block device into the page cache, or make shared memory',
   subject: newName('NAME'),
   options: {
     size,
-    kind: defaulted('file', 'file, or buffers for a block device', (text, key) =>
-      parseChoice(text, key, ['file', 'buffers']),
+    kind: defaulted(
+      'file',
+      'file, buffers for a block device, or shmem for shared memory',
+      (text, key) => parseChoice(text, key, ['file', 'buffers', 'shmem'] as const),
     ),
     policy,
     ...allocating,
   },
   example: 'logs size=64K count=1000',
   run(env, name, values) {
-    const owner = values.kind === 'file' ? Owner.PageCache : Owner.Buffers
+    const { pageCache, geometry } = env.machine
+    const { seed, policy } = values
+    const spec = { name, owner: FILE_KINDS[values.kind], seed, policy, gfp: effort(values) }
+    const read = (sizeBytes: number): number => {
+      const pages = geometry.pagesFor(sizeBytes)
+      assertRoomFor(env, pages)
+      return pageCache.create({ ...spec, pages, data: 'mixed' })?.id ?? NONE
+    }
     assertRoomForBatch(env, values.size, values.count)
     allocateItems(
       env,
@@ -129,22 +155,8 @@ export const page_cache = control({
         kind: 'page_cache',
         holder: env.holders.files,
         sizes: values.size,
-        itemBytes:
-          env.machine.geometry.pagesFor(middle(values.size)) * env.machine.geometry.pageSize,
-        allocate(sizeBytes) {
-          assertRoomFor(env, env.machine.geometry.pagesFor(sizeBytes))
-          return (
-            env.machine.pageCache.create({
-              name,
-              owner,
-              pages: env.machine.geometry.pagesFor(sizeBytes),
-              policy: values.policy,
-              data: 'mixed',
-              seed: values.seed,
-              gfp: effort(values),
-            })?.id ?? NONE
-          )
-        },
+        itemBytes: inWholePages(env.machine, values.size),
+        allocate: read,
       },
     )
   },

@@ -1,0 +1,51 @@
+/** Control files for memory that the kernel holds on behalf of others: modules and pipes. */
+import { Owner } from '../../mm/memory/owner.js'
+import { MIB, NONE } from '../../mm/memory/units.js'
+import { invalid, parseRange } from '../../text/values.js'
+import { allocateItems, inWholePages } from './allocate.js'
+import { control, defaulted } from './control.js'
+import { allocating, newName, size } from './options.js'
+
+/** The kernel's default for `pipe-max-size`. */
+const MAX_PIPE_BYTES = MIB
+
+export const module = control({
+  summary: "Load modules, whose code and data go in vmalloc's address space",
+  subject: newName('NAME'),
+  options: { size, ...allocating },
+  example: 'nvidia size=40M',
+  run(env, name, values) {
+    const { vmalloc } = env.machine
+    allocateItems(env, name, values, {
+      kind: 'module',
+      holder: env.holders.areas,
+      sizes: values.size,
+      itemBytes: inWholePages(env.machine, values.size),
+      allocate: (sizeBytes) =>
+        vmalloc.allocate(name, sizeBytes, values.gfp, Owner.Module)?.id ?? NONE,
+    })
+  },
+})
+
+export const pipe = control({
+  summary: 'Fill pipes that nobody reads',
+  subject: newName('NAME'),
+  options: {
+    size: defaulted('64K', 'the bytes in each, up to 1M, or LO-HI', (text, key) => {
+      const sizes = parseRange(text, key)
+      if (sizes[1] > MAX_PIPE_BYTES) throw invalid('a pipe holds at most 1M; use more pipes')
+      return sizes
+    }),
+    ...allocating,
+  },
+  example: 'stuck count=100',
+  run(env, name, values) {
+    allocateItems(env, name, values, {
+      kind: 'pipe',
+      holder: env.holders.pipes,
+      sizes: values.size,
+      itemBytes: inWholePages(env.machine, values.size),
+      allocate: (sizeBytes) => env.machine.pipes.fill(sizeBytes, values.gfp),
+    })
+  },
+})
