@@ -43,7 +43,10 @@ export function boot(options: BootOptions = {}): Machine {
       pageSize: pageSize?.toString(),
       cma: cma?.toString(),
     })
-    return Object.assign(new Machine(new Session(startMachine(plan))), { notes: plan.notes })
+    const system = startMachine(plan)
+    // The caller's handles would outlive a reboot, and it can as well boot another machine.
+    system.reboot = undefined
+    return Object.assign(new Machine(new Session(system)), { notes: plan.notes })
   } catch (error) {
     throw error instanceof WrongCall ? new KernelError('EINVAL', error.message) : error
   }

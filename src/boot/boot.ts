@@ -20,19 +20,29 @@ export function pcBlueprint(shape: Shape): Blueprint {
   return { kernel: kernel.name, pageSize, hardware, sysctl: {} }
 }
 
-export function bootSystem(
-  { kernel, pageSize, hardware, sysctl, likeness }: Blueprint,
-  compressors: Compressors,
-): System {
+export function bootSystem(blueprint: Blueprint, compressors: Compressors): System {
+  const system = new System(newMachine(blueprint, compressors))
+  setUp(system, blueprint)
+  return system
+}
+
+/** Boots a new machine behind the same tree. */
+export function rebootSystem(system: System, blueprint: Blueprint, compressors: Compressors): void {
+  system.attach(newMachine(blueprint, compressors))
+  setUp(system, blueprint)
+}
+
+function newMachine(blueprint: Blueprint, compressors: Compressors): Machine {
+  const { kernel, pageSize, hardware, likeness } = blueprint
   const capturedCaches = new Map(likeness?.caches.map((cache) => [cache.name, cache]))
-  const system = new System(
-    new Machine(kernelFor(kernel, pageSize), hardware, compressors, capturedCaches),
-  )
+  return new Machine(kernelFor(kernel, pageSize), hardware, compressors, capturedCaches)
+}
+
+function setUp(system: System, { sysctl, likeness }: Blueprint): void {
   if (likeness === undefined) system.machine.boot()
   for (const [knob, value] of Object.entries(sysctl)) setKnob(system, knob, value)
   if (likeness !== undefined) restoreLikeness(system, likeness)
   system.hasGuessedWatermarks = likeness?.zones.some((zone) => !zone.watermarks) ?? false
-  return system
 }
 
 function setKnob({ files, machine }: System, knob: string, value: string): void {

@@ -13,12 +13,13 @@ import {
 } from 'node:fs'
 import { basename, dirname, join } from 'node:path'
 import { blueprintOfJournal, journalHeader, VERSION, versionLine } from '../boot/journal-format.js'
+import { REBOOT_LINE } from '../boot/reboots.js'
 import { machineLineOf, type Scenario } from '../boot/scenario.js'
-import { formatChange } from '../text/change-lines.js'
-import type { System } from '../tree/system.js'
-import { quoted } from '../text/format.js'
 import { KernelError } from '../mm/errors.js'
 import { KIB } from '../mm/memory/units.js'
+import { formatChange } from '../text/change-lines.js'
+import { quoted } from '../text/format.js'
+import type { System } from '../tree/system.js'
 import { decodeText, encodingOf } from '../vfs/encoding.js'
 import type { Change, Observer } from '../vfs/file-system.js'
 import { attempt, Failure, reasonOf } from './failure.js'
@@ -41,6 +42,10 @@ class Writer implements Observer {
   storedVersion = VERSION
   /** The format by which changes are now made. It is an older one only while they are replayed. */
   version = VERSION
+  /** Whether a `machine` line must come before the next change, for a reboot to go back to. */
+  private needsStart = false
+  private system: System | undefined
+  private bootsBefore: number | undefined
 
   constructor(
     private readonly fd: number,
@@ -48,15 +53,26 @@ class Writer implements Observer {
     private readonly encoding: Encoding,
   ) {}
 
+  /** The machine has booted, and what follows is this daemon's own. */
+  start(system: System, isAfterMachineLine: boolean): void {
+    this.version = VERSION
+    this.needsStart = !isAfterMachineLine
+    this.system = system
+  }
+
   starting(): void {
     if (this.fault) throw this.fault
+    this.bootsBefore = this.system?.boots
   }
 
   /** A refused change is recorded too, as it leaves a line in the log and may have kept items. */
   ended(change: Change, failed: boolean): void {
-    if (this.storedVersion !== this.version) this.append(versionLine(this.version))
+    if (this.needsStart || this.storedVersion !== this.version)
+      this.append(versionLine(this.version))
+    this.needsStart = false
     this.storedVersion = this.version
-    this.append(`${failed ? '-' : ''}${formatChange(change)}`)
+    const hasRebooted = this.system?.boots !== this.bootsBefore
+    this.append(hasRebooted ? REBOOT_LINE : `${failed ? '-' : ''}${formatChange(change)}`)
   }
 
   append(line: string): void {
@@ -114,7 +130,7 @@ function begin(path: string, plan: Plan, tell: (note: string) => void): System {
       onVersion: (version: string) => (writer.version = version),
     }
     const system = startMachine({ ...plan, scenario }, ({ files }) => files.observe(writer))
-    writer.version = VERSION
+    writer.start(system, plan.scenario === undefined)
     renameSync(draft, path)
     return system
   } finally {
@@ -147,6 +163,7 @@ function resume(path: string, fd: number, length: number, tell: (note: string) =
     ftruncateSync(fd, whole)
   }
   system.files.observe(writer)
+  writer.start(system, false)
   return system
 }
 

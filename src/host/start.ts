@@ -1,18 +1,22 @@
 /** Boots a machine from options, reading the files that they name. */
 import type { Blueprint } from '../boot/blueprint.js'
-import { bootSystem, pcBlueprint } from '../boot/boot.js'
-import { parseMachineFile } from '../boot/machine-file.js'
-import { machineLineOf, runScenario, type Scenario } from '../boot/scenario.js'
-import { parseShape, type Shape, type ShapeText } from '../text/shape.js'
+import { bootSystem, pcBlueprint, rebootSystem } from '../boot/boot.js'
 import { blueprintOfJournal } from '../boot/journal-format.js'
+import { parseMachineFile } from '../boot/machine-file.js'
+import { withoutUndone } from '../boot/reboots.js'
+import { machineLineOf, runScenario, type Scenario } from '../boot/scenario.js'
 import { planLikeness } from '../capture/plan.js'
-import type { System } from '../tree/system.js'
 import { KernelError } from '../mm/errors.js'
+import { parseShape, type Shape, type ShapeText } from '../text/shape.js'
+import type { System } from '../tree/system.js'
 import { readCapture } from './capture-folder.js'
 import { compressors } from './compressors.js'
 import { WrongCall } from './failure.js'
 import { findScenario } from './scenarios.js'
 import { readText } from './text-files.js'
+
+/** A longer scenario is read from its file again at a reboot. */
+const MAX_KEPT_CHARACTERS = 16 * 2 ** 20
 
 export interface MachineOptions extends ShapeText {
   readonly machine?: string
@@ -66,8 +70,35 @@ export function startMachine(
 ): System {
   const system = bootSystem(blueprint, compressors)
   beforeScenario?.(system)
-  if (scenario) runScenario(system, scenario)
+  const repeatable = scenario && asRepeatable(scenario)
+  if (repeatable) runScenario(system, repeatable)
+
+  system.reboot = function reboot() {
+    // A journal that can no longer be read must be found out while the old machine still stands.
+    for (const line of repeatable?.lines() ?? []) void line
+    system.reboot = undefined
+    try {
+      rebootSystem(system, blueprint, compressors)
+      if (repeatable) runScenario(system, { name: repeatable.name, lines: repeatable.lines })
+    } finally {
+      system.reboot = reboot
+    }
+  }
   return system
+}
+
+/** A scenario's file may be edited while the machine runs, so it is kept. A journal only grows. */
+function asRepeatable(scenario: Scenario): Scenario {
+  const isJournal = machineLineOf(scenario).version !== undefined
+  if (isJournal) return { ...scenario, lines: withoutUndone(() => scenario.lines()) }
+  const lines: string[] = []
+  let length = 0
+  for (const line of scenario.lines()) {
+    length += line.length + 1
+    if (length > MAX_KEPT_CHARACTERS) return scenario
+    lines.push(line)
+  }
+  return { ...scenario, lines: () => lines }
 }
 
 function assertCompatible({ machine, from }: MachineOptions, { memoryBytes, nodes }: Shape): void {

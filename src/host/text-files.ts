@@ -1,8 +1,9 @@
 /** Reads users' text files, in any Unicode encoding, within limits. */
 import { closeSync, openSync, readSync, statSync } from 'node:fs'
+import { resolve } from 'node:path'
 import type { Scenario } from '../boot/scenario.js'
-import { humanSize } from '../text/format.js'
 import { KIB, MIB } from '../mm/memory/units.js'
+import { humanSize } from '../text/format.js'
 import { type Decoder, decoderFor, decodeText, LINE_END } from '../vfs/encoding.js'
 import { attempt, Failure } from './failure.js'
 
@@ -36,17 +37,19 @@ export function readText(path: string): string {
 
 /** A regular file is read as it is needed, so it may have any length. A pipe is read once. */
 export function scenarioAt(path: string, limitBytes = Infinity): Scenario {
+  // A daemon leaves its working folder, and reads the file again at a reboot.
+  const fromRoot = resolve(path)
   if (attempt(`read ${path}`, () => statSync(path)).isFile())
-    return { name: path, lines: () => linesOf(path, limitBytes) }
+    return { name: path, lines: () => linesOf(path, chunksOf(fromRoot, limitBytes)) }
   const lines = readText(path).split(LINE_END)
   return { name: path, lines: () => lines }
 }
 
-function* linesOf(path: string, limitBytes: number): Generator<string> {
+function* linesOf(path: string, chunks: Iterable<Buffer>): Generator<string> {
   let decoder: Decoder | undefined
   let rest = ''
   let count = 0
-  for (const chunk of chunksOf(path, limitBytes)) {
+  for (const chunk of chunks) {
     decoder ??= decoderFor(chunk)
     const text = rest + decoder(chunk)
     // A CR at the end may be the first half of a CRLF.

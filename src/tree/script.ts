@@ -31,6 +31,17 @@ export function runScriptLine(files: FileSystem, machine: Machine, line: string)
   )
 }
 
+export function assertRepeatable(files: FileSystem, line: string): void {
+  const { target, details } = splitLine(line)
+  if (details === '') throw invalid('give a control file or a path after the seconds, and its line')
+  const node = nodeAt(files, pathOf(target))
+  if (node === undefined && !target.includes('/')) throw noSuchControl(files, target)
+  const barred = ['script', 'tick', 'every', 'reboot'].find(
+    (name) => node === files.resolve(CONTROL_DIRECTORY + name),
+  )
+  if (barred !== undefined) throw invalid(`a repeated line cannot use ${barred}`)
+}
+
 export function isMachineLine(line: string): boolean {
   return /^machine(\s|$)/i.test(line)
 }
@@ -49,14 +60,7 @@ export function runLine(files: FileSystem, line: string, isInScript: boolean): b
     const node = nodeAt(files, path)
     if (isInScript && node === files.resolve(SCRIPT))
       throw invalid('script cannot run script; name the file itself')
-    if (node === undefined && !target.includes('/') && !mayFail) {
-      const remedy = suggestion(
-        target,
-        files.list(CONTROL_DIRECTORY),
-        'start the line with a control file or a path',
-      )
-      throw new KernelError('ENOENT', `there is no control file ${quoted(target)}; ${remedy}`)
-    }
+    if (node === undefined && !target.includes('/') && !mayFail) throw noSuchControl(files, target)
     const change = parseChange(path, details, node)
     // As with `>`, writing makes a file that is not there.
     if (node === undefined && change.kind === 'write' && !mayFail) files.create(path)
@@ -66,6 +70,12 @@ export function runLine(files: FileSystem, line: string, isInScript: boolean): b
     if (!mayFail || !(error instanceof KernelError)) throw error
     return false
   }
+}
+
+function noSuchControl(files: FileSystem, target: string): KernelError {
+  const otherwise = 'start the line with a control file or a path'
+  const remedy = suggestion(target, files.list(CONTROL_DIRECTORY), otherwise)
+  return new KernelError('ENOENT', `there is no control file ${quoted(target)}; ${remedy}`)
 }
 
 function nodeAt(files: FileSystem, path: string): Node | undefined {

@@ -12,38 +12,62 @@ import { quoted } from '../text/format.js'
 import { gfpNames, gfpNumber } from '../text/gfp.js'
 import { firstWord } from '../text/values.js'
 import { type Change, FileSystem } from '../vfs/file-system.js'
+import { directory } from '../vfs/nodes.js'
 import type { Environment } from './control/environment.js'
 import { formatsOf } from './formats.js'
 import { Log } from './log.js'
-import { runScriptLine } from './script.js'
+import { assertRepeatable, runScriptLine } from './script.js'
 import { FilesByStore } from './sys/vstore-files.js'
+import { Timers } from './timers.js'
 import { buildTree } from './tree.js'
 import { Dmesg } from './views/dmesg.js'
 import { reasonFor } from './views/failure-reason.js'
 
 export class System implements Environment {
-  readonly groups = new Groups()
-  readonly holders: Holders
-  readonly storeFiles = new FilesByStore()
   readonly log = new Log()
-  readonly dmesg: Dmesg
-  readonly questions = new Map<string, () => string | undefined>()
-  readonly files: FileSystem
+  readonly files = new FileSystem(directory({}), (change) => this.machine.perform(change))
+  reboot: (() => void) | undefined
+  /** How many machines have stood behind the tree. */
+  boots = 0
+
+  // These belong to one machine: see `attach`.
+  machine!: Machine
+  groups!: Groups
+  holders!: Holders
+  storeFiles!: FilesByStore
+  timers!: Timers
+  dmesg!: Dmesg
+  questions!: Map<string, () => string | undefined>
   lastVictim: string | undefined
   hasGuessedWatermarks = false
 
-  constructor(readonly machine: Machine) {
-    this.holders = new Holders(machine)
-    this.dmesg = new Dmesg(machine)
-    this.files = new FileSystem(buildTree(this, formatsOf(machine.kernel)), (change) =>
-      machine.perform(change),
-    )
+  constructor(machine: Machine) {
     this.files.observe({ refused: (change, error) => this.logRefusal(change, error) })
+    this.attach(machine)
+  }
+
+  /** Puts a machine behind the tree, and forgets all that belonged to the one before. */
+  attach(machine: Machine): void {
+    this.boots++
+    this.machine = machine
+    this.groups = new Groups()
+    this.holders = new Holders(machine)
+    this.storeFiles = new FilesByStore()
+    this.timers = new Timers(machine)
+    this.dmesg = new Dmesg(machine)
+    this.questions = new Map()
+    this.lastVictim = undefined
+    this.log.clear()
+    this.files.replaceRoot(buildTree(this, formatsOf(machine.kernel)))
     machine.oomKiller.listeners.push((victim, request) => this.noteKill(victim, request))
   }
 
   runScriptLine(line: string): void {
     runScriptLine(this.files, this.machine, line)
+  }
+
+  assertRepeatable(line: string): void {
+    assertRepeatable(this.files, line)
   }
 
   /** If a request for pages is what failed, logs the kernel's report and adds why to `error`. */

@@ -2,11 +2,12 @@
 import type { Control } from './control.js'
 import { module, pipe } from './drivers.js'
 import { explain } from './explain.js'
-import { free, page, script, tick } from './general.js'
+import { free, page, script } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
 import { alloc_pages, drain_all_pages, vmalloc } from './pages.js'
 import * as slab from './slab.js'
 import { swapoff, swapon } from './swap.js'
+import { every, reboot, tick } from './time.js'
 import { page_cache, process, touch } from './users.js'
 import { vstore_create, vstore_destroy, vstore_read, vstore_write } from './vstore.js'
 import * as zs from './zsmalloc.js'
@@ -41,6 +42,8 @@ export const CONTROLS: Readonly<Record<string, Control>> = {
   swapoff,
   free,
   tick,
+  every,
+  reboot,
   explain,
   page,
   slabs: slab.slabs,

@@ -4,6 +4,7 @@ import type { Holders } from '../../allocations/holders.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Log } from '../log.js'
 import type { FilesByStore } from '../sys/vstore-files.js'
+import type { Timers } from '../timers.js'
 import type { Dmesg } from '../views/dmesg.js'
 
 export interface Environment {
@@ -12,6 +13,7 @@ export interface Environment {
   readonly holders: Holders
   readonly storeFiles: FilesByStore
   readonly log: Log
+  readonly timers: Timers
   readonly dmesg: Dmesg
   /** Whether the machine is the likeness of a capture that lacks them. */
   readonly hasGuessedWatermarks: boolean
@@ -21,4 +23,8 @@ export interface Environment {
   readonly lastVictim: string | undefined
   /** Runs one line of a scenario. */
   runScriptLine(line: string): void
+  /** Refuses a scenario's line that could never run, or must not be repeated. */
+  assertRepeatable(line: string): void
+  /** Absent until the machine has booted, and in the library. */
+  readonly reboot: (() => void) | undefined
 }

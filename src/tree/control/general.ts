@@ -6,9 +6,6 @@ import * as options from './options.js'
 
 const { anyCpu, assertCpu, bounded, newName, parseCount, percent, seed } = options
 
-/** About 32 years. */
-const MAX_TICK_SECONDS = 1e9
-
 export const free = control({
   summary: 'Free some or all of the items under a name, oldest first',
   subject: newName('NAME'),
@@ -31,16 +28,6 @@ export const free = control({
       for (const { cpus = 0 } of group.holders) assertCpu(values.cpu, cpus)
     groups.free(group, values, values.cpu)
   },
-})
-
-export const tick = control({
-  summary: "Let simulated time pass, and with it reaping, kswapd and OSv's threads",
-  subject: {
-    form: 'SECONDS',
-    parse: (word) => parseBounded(word, 'the time in seconds', 0, MAX_TICK_SECONDS),
-  },
-  example: '10',
-  run: ({ machine }, seconds) => machine.tick(seconds),
 })
 
 export const page = control({

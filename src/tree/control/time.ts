@@ -1,0 +1,54 @@
+/** Control files for time: letting it pass, repeating lines as it does, and starting over. */
+import { firstWord, invalid, parseBounded } from '../../text/values.js'
+import { type Control, control } from './control.js'
+import type { Environment } from './environment.js'
+
+/** About 32 years. */
+const MAX_SECONDS = 1e9
+
+function parseSeconds(word: string): number {
+  return parseBounded(word, 'the time in seconds', 0, MAX_SECONDS)
+}
+
+function assertNotRepeated({ timers }: Environment, name: string): void {
+  if (timers.isRunning) throw invalid(`a repeated line cannot use ${name}`)
+}
+
+export const tick = control({
+  summary: "Let simulated time pass, and with it reaping, kswapd, OSv's threads and repeated lines",
+  subject: { form: 'SECONDS', parse: parseSeconds },
+  example: '10',
+  run(env, seconds) {
+    assertNotRepeated(env, 'tick')
+    env.timers.advance(seconds, (line) => env.runScriptLine(line))
+  },
+})
+
+export const every: Control = {
+  summary: "Run a scenario's line each time that many simulated seconds have passed; 0 cancels all",
+  syntax: 'SECONDS [FILE LINE]',
+  options: {},
+  example: '5 kmalloc leak size=64 count=1000',
+  run(env, text) {
+    assertNotRepeated(env, 'every')
+    const [word, line] = firstWord(text)
+    const period = parseSeconds(word)
+    if (period === 0 && line === '') return env.timers.cancelAll()
+    if (period === 0)
+      throw invalid('a line cannot run every 0 seconds; write 0 alone to cancel all')
+    env.assertRepeatable(line)
+    env.timers.add(period, line)
+  },
+}
+
+export const reboot = control({
+  summary: 'Bring back the machine as it was when the mount first answered',
+  subject: { form: '1', parse: (word) => parseBounded(word, 'the value', 1, 1) },
+  example: '1',
+  run(env) {
+    assertNotRepeated(env, 'reboot')
+    if (env.reboot === undefined)
+      throw invalid('only a mounted machine that has finished booting can reboot')
+    env.reboot()
+  },
+})
