@@ -26,9 +26,10 @@ export function aboutCgroup({ name = '', charges }: Cgroup, { report }: Diagnosi
     (a, b) => fullness(charges[b]) - fullness(charges[a]),
   )
   const charge = charges[kind]
-  let knob = "the cgroup's memory limit"
+  let knob = 'the memory limit'
   if (charges.swap) knob = 'memory.max'
   else if (charges['memory+swap'] ?? charges.kmem) knob = V1_LIMITS[kind]
+  if (name !== '' && name.length < 40) knob += ` of ${name}`
   if (/kubepods/.test(name)) knob += " (the container's resources.limits.memory)"
   else if (/docker|libpod/.test(name)) knob += " (the container's --memory)"
   else if (/\.(?:service|slice|scope)$/.test(name)) knob += " (the unit's MemoryMax=)"

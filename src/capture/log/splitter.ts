@@ -89,7 +89,7 @@ const RELEASE = /(?:Linux version|Not\s+tainted|Tainted:[A-Z\s-]{0,60}?)\s+\(?(\
 const MAX_FOREIGN_LINES = 500
 
 /** A process table has a line for each process. */
-export const MAX_REPORT_LINES = 200_000
+const MAX_REPORT_LINES = 200_000
 
 const MAX_OPEN_REPORTS = 64
 const MAX_HOSTS = 10_000

@@ -8,9 +8,6 @@ export interface Paste {
   readonly findings: readonly string[]
 }
 
-/** Looks for one kind of figures in a text that has single spaces and no quoting. */
-export type PasteReader = (text: string) => Paste | undefined
-
 /** `96.9%`, `100%` */
 export function percent(part: number, whole: number): string {
   const share = Number(((100 * part) / whole).toFixed(1))

@@ -10,6 +10,7 @@ import { readMmStat, readZramAndSwap } from './zram.js'
 export const PASTE_KINDS =
   "slabtop, zramctl, swaps, mm_stat, zsmalloc's classes, meminfo, slabinfo, buddyinfo or pagetypeinfo"
 
+/** Each looks for one kind of figures, in a text that has single spaces and no quoting. */
 const READERS = [readMeminfo, readSlabs, readZramAndSwap, readMmStat, readClasses, readFreeLists]
 
 export function readPastes(text: string): Paste[] {

@@ -68,11 +68,14 @@ async function explainLog(path: string, output: Output): Promise<void> {
   take(reader.end())
   const pastes = readPastes(start)
   for (const paste of pastes) output.paste(paste, file)
+  if (start.trim() === '')
+    throw new Failure(
+      `${file} is empty, so it has no report${path === '-' ? '; dmesg may need root' : ''}`,
+    )
   if (found + pastes.length === 0) throw new Failure(nothingIn(file, start))
 }
 
 function nothingIn(file: string, start: string): string {
-  if (start.trim() === '') return `${file} is empty; if it came from dmesg, that may need root`
   const where =
     start.length < PASTE_CHARACTERS ? '' : ` in its first ${humanSize(PASTE_CHARACTERS)}`
   return [
