@@ -98,6 +98,16 @@ for (const [wrapping, wrap] of Object.entries(WRAPPINGS)) {
   })
 }
 
+t.test('a fold and a wrap are told apart at any width', async (t) => {
+  const lines = syslog(bare('6.1-slab-leak'))
+  const wanted = figuresOf([lines.join('\n')])
+  for (let width = 60; width <= 100; width++) {
+    const unpadded = quoted(wrapped(width)(lines)).map((line) => line.trimEnd())
+    t.same(figuresOf([unpadded.join('\n')]), wanted, `wrapped at ${width}`)
+    t.same(figuresOf([quoted(folded(width)(lines)).join('\n')]), wanted, `folded at ${width}`)
+  }
+})
+
 t.test('the figures are those that the kernel printed', async (t) => {
   const [{ memory, kill, request, release, pageSize }] = readReports([recorded('6.1-slab-leak')])
   t.same([release, pageSize, request.task, request.mask], ['6.1.195', 4096, 'dd', 0x140dca])

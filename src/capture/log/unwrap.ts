@@ -37,12 +37,12 @@ function decodeQuotedPrintable(lines: readonly RawLine[]): RawLine[] {
 /** `headOf` gives what to keep of a line that the next one continues. */
 function joinLines(
   lines: readonly RawLine[],
-  headOf: (line: string, next: string) => string | undefined,
+  headOf: (line: string, index: number) => string | undefined,
 ): RawLine[] {
   const joined: RawLine[] = []
   let isContinued = false
   for (const [i, { number, text }] of lines.entries()) {
-    const head = i + 1 < lines.length ? headOf(text, lines[i + 1].text) : undefined
+    const head = i + 1 < lines.length ? headOf(text, i) : undefined
     if (isContinued) joined[joined.length - 1].text += head ?? text
     else joined.push({ number, text: head ?? text })
     isContinued = head !== undefined
@@ -70,31 +70,56 @@ const LINE_START =
 /** What people search a log for. Lines that grep found are alike, and so are of one length. */
 const GREPPED = /Kill(?:ed)? process|oom-kill|alloc(?:ation)? fail|vmalloc error|vmap alloc/
 
+/** One whole figure of a zone's line, of its free lists or of a kill. */
+const FIGURE = /^(?:[a-z_-]+(?:\([a-z]+\))?:\d+[kK]B,?|\d+\*\d+kB|\([A-Z]+\))$/
+
 const NARROWEST_TERMINAL = 40
 const WIDEST_TERMINAL = 260
 
-/**
- * A terminal folds every long line at one column, even inside a number. That shows as many lines
- * of the greatest length. Wrapping between words leaves lines of many lengths, and needs no mending.
- */
+const MAIL_QUOTE = /^(?:> ?)+/
+
+/** A terminal folds every long line at one column, even inside a number. */
 function joinFolded(lines: RawLine[]): RawLine[] {
-  const width = lines.reduce((most, { text }) => Math.max(most, text.length), 0)
-  if (width < NARROWEST_TERMINAL || width > WIDEST_TERMINAL) return lines
-  // The rows of a pasted table are all of one length too.
-  if (!lines.some(({ text }) => /:\d+kB|order[:=]\d/.test(text))) return lines
-  const goesOn = (line: string, next: string): boolean =>
-    line.length === width &&
-    !LINE_START.test(next) &&
-    !withoutPrefix(next, 0).isStamped &&
-    !(GREPPED.test(line) && GREPPED.test(next))
-  let folded = 0
-  let others = 0
-  for (const [i, { text }] of lines.entries()) {
-    if (goesOn(text, lines[i + 1]?.text ?? '')) folded++
-    else if (text.length > width - 3) others++
+  const texts = lines.map(({ text }) => text)
+  const width = foldWidth(texts)
+  if (!(width >= NARROWEST_TERMINAL && width <= WIDEST_TERMINAL)) return lines
+  const isFolded = texts.map((text, i) => text.length === width && goesOn(text, texts[i + 1] ?? ''))
+  const unquoted = lines.map(({ number, text }, i) => ({
+    number,
+    text: isFolded[i - 1] ? text.replace(MAIL_QUOTE.exec(texts[i - 1])?.[0] ?? '', '') : text,
+  }))
+  return joinLines(unquoted, (line, i) => (isFolded[i] ? line : undefined))
+}
+
+function goesOn(line: string, next: string): boolean {
+  const isLikeLine = GREPPED.test(line) && GREPPED.test(next)
+  return !isLikeLine && !LINE_START.test(next) && !withoutPrefix(next, 0).isStamped
+}
+
+/**
+ * The column at which the lines were folded, or NaN. Figures that are cut in two show it. Wrapping
+ * between words leaves them whole, and needs no mending.
+ */
+function foldWidth(texts: readonly string[]): number {
+  const cutAt = new Map<number, number>()
+  let wrapped = 0
+  for (let i = 1; i < texts.length; i++) {
+    const before = texts[i - 1].slice(texts[i - 1].lastIndexOf(' ') + 1)
+    const [after] = texts[i].replace(MAIL_QUOTE, '').trimStart().split(' ', 1)
+    const { length } = texts[i - 1]
+    if (FIGURE.test(before) && FIGURE.test(after)) wrapped++
+    else if (before !== '' && after !== '' && !before.endsWith(':') && FIGURE.test(before + after))
+      cutAt.set(length, (cutAt.get(length) ?? 0) + 1)
   }
-  if (folded < 2 || folded <= others) return lines
-  return joinLines(lines, (line, next) => (goesOn(line, next) ? line : undefined))
+  const [[width, cuts] = [NaN, 0]] = [...cutAt].toSorted(([, a], [, b]) => b - a)
+  if (cuts > 0 && cuts >= wrapped / 2) return width
+  // A short report may have no such figure. Then several lines have the greatest length, and none nearly.
+  if (wrapped > 0 || !texts.some((text) => /order[:=]\d|:\d+kB/.test(text))) return NaN
+  const longest = texts.reduce((most, text) => Math.max(most, text.length), 0)
+  const long = texts.filter(
+    (text, i) => text.length > longest - 4 && goesOn(text, texts[i + 1] ?? ''),
+  )
+  return long.length >= 2 && long.every((text) => text.length === longest) ? longest : NaN
 }
 
 const ESCAPED_NEWLINE = /#012|\\x0a|(?:\\r)?\\n|<br ?\/?>/
@@ -142,9 +167,6 @@ function oldestFirst(lines: readonly LogLine[]): LogLine[] {
   }
   return messages.toReversed().flat()
 }
-
-/** One whole figure of a zone's line or of its free lists. */
-const FIGURE = /^(?:[a-z_()]+:\d+[kK]B|\d+\*\d+kB|\([A-Z]+\))$/
 
 /** The lines as one text. A figure that a line break cut in two is made whole. */
 export function joinedText(lines: readonly LogLine[]): string {
