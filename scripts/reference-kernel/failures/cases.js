@@ -151,20 +151,18 @@ function hugeVmalloc(size) {
   return { name: `vmalloc-${size}`, lines: [`ctl vmalloc v size=${size}`], arranged }
 }
 
-/** Linux 6.12 prints no report for GFP_NOWAIT, which has __GFP_NOWARN there. */
-const plain = (quiet) => [
+/** `hasty` are flags that give up soon. Linux 6.12 prints no report for GFP_NOWAIT. */
+const plain = (hasty) => [
   ...[0, 2].flatMap((order) => [DMA, DMA32].map((place) => watermark(place, order, 'GFP_ATOMIC'))),
-  watermark(DMA32, 0, quiet),
+  watermark(DMA32, 0, hasty),
   watermark(DMA32, 4, 'GFP_KERNEL'),
   watermark(DMA, 1, 'GFP_NOIO'),
   fragmentation(DMA32, 0, 1, 'GFP_ATOMIC'),
   fragmentation(DMA32, 1, 4, 'GFP_KERNEL'),
   fragmentation(DMA32, 3, 6, 'GFP_NOFS'),
   fragmentation(DMA32, 5, 9, 'GFP_ATOMIC'),
-  fragmentation(DMA, 0, 3, quiet),
+  fragmentation(DMA, 0, 3, hasty),
   fragmentation(DMA, 2, 5, 'GFP_KERNEL'),
-  highAtomic(DMA32, 2, quiet),
-  highAtomic(DMA32, 4, 'GFP_NOIO'),
   ...[0, 1, 4].map(everywhere),
   ...kills(520),
   hugeVmalloc('2G'),
@@ -222,7 +220,12 @@ const distro = [
 ]
 
 export const CASES = {
-  'linux-6.1': plain('GFP_NOWAIT'),
+  'linux-6.1': [
+    ...plain('GFP_NOWAIT'),
+    highAtomic(DMA32, 2, 'GFP_NOWAIT'),
+    highAtomic(DMA32, 4, 'GFP_NOIO'),
+  ],
+  // Its DMA32 zone is too small to have a high-atomic reserve.
   'linux-6.12': plain('GFP_NOIO|__GFP_NORETRY'),
   'linux-6.12-distro': distro,
 }
