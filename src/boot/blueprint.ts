@@ -4,7 +4,10 @@
  */
 import type { Likeness } from '../capture/first-form/likeness.js'
 import type { Hardware } from '../mm/hardware.js'
-import type { KernelName } from '../mm/kernels/kernel.js'
+import type { Kernel, KernelName } from '../mm/kernels/kernel.js'
+import { kernelFor, PAGE_SIZES } from '../mm/kernels/kernels.js'
+import type { CapturedState } from '../mm/restore/state.js'
+import { tailoredKernel } from '../mm/restore/tailored-kernel.js'
 
 export interface Blueprint {
   readonly kernel: KernelName
@@ -14,5 +17,11 @@ export interface Blueprint {
   /** Lines for the files of `/proc/sys/vm`, by file name. */
   readonly sysctl: Readonly<Record<string, string>>
   /** The state of another machine, to start from instead of empty memory. */
+  readonly captured?: CapturedState
+  /** The same in the form that journals of format 1 have. */
   readonly likeness?: Likeness
+}
+
+export function kernelOf({ kernel, pageSize = PAGE_SIZES[0], captured }: Blueprint): Kernel {
+  return captured ? tailoredKernel(kernel, pageSize, captured.build) : kernelFor(kernel, pageSize)
 }

@@ -1,5 +1,6 @@
 /** From a blueprint to a running system. */
-import { restoreLikeness } from '../capture/first-form/restore.js'
+import { restoreFirstForm } from '../capture/first-form/restore.js'
+import { restoreLikeness } from '../capture/restore.js'
 import { KernelError } from '../mm/errors.js'
 import { pcHardware, withCma } from '../mm/hardware.js'
 import { kernelFor } from '../mm/kernels/kernels.js'
@@ -9,7 +10,7 @@ import { quoted, suggestion } from '../text/format.js'
 import { DEFAULT_CPUS, DEFAULT_MEMORY_BYTES, kernelNameOf, type Shape } from '../text/shape.js'
 import { invalid } from '../text/values.js'
 import { System } from '../tree/system.js'
-import type { Blueprint } from './blueprint.js'
+import { type Blueprint, kernelOf } from './blueprint.js'
 
 const SYSCTL_DIRECTORY = '/proc/sys/vm/'
 
@@ -33,16 +34,18 @@ export function rebootSystem(system: System, blueprint: Blueprint, compressors: 
 }
 
 function newMachine(blueprint: Blueprint, compressors: Compressors): Machine {
-  const { kernel, pageSize, hardware, likeness } = blueprint
-  const capturedCaches = new Map(likeness?.caches.map((cache) => [cache.name, cache]))
-  return new Machine(kernelFor(kernel, pageSize), hardware, compressors, capturedCaches)
+  const { hardware, captured, likeness } = blueprint
+  const capturedCaches = new Map((captured ?? likeness)?.caches.map((cache) => [cache.name, cache]))
+  return new Machine(kernelOf(blueprint), hardware, compressors, capturedCaches)
 }
 
-function setUp(system: System, { sysctl, likeness }: Blueprint): void {
-  if (likeness === undefined) system.machine.boot()
+function setUp(system: System, { sysctl, captured, likeness }: Blueprint): void {
+  const zones = (captured ?? likeness)?.zones
+  if (zones === undefined) system.machine.boot()
   for (const [knob, value] of Object.entries(sysctl)) setKnob(system, knob, value)
-  if (likeness !== undefined) restoreLikeness(system, likeness)
-  system.hasGuessedWatermarks = likeness?.zones.some((zone) => !zone.watermarks) ?? false
+  if (captured) restoreLikeness(system, captured)
+  else if (likeness) restoreFirstForm(system, likeness)
+  system.hasGuessedWatermarks = zones?.some((zone) => !zone.watermarks) ?? false
 }
 
 function setKnob({ files, machine }: System, knob: string, value: string): void {

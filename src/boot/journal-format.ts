@@ -4,15 +4,15 @@ import * as v from 'valibot'
 import { MAX_CPUS, MAX_NODE_ID } from '../mm/hardware.js'
 import { PFN_LIMIT } from '../mm/kernels/architectures.js'
 import { KERNEL_NAMES } from '../mm/kernels/kernel.js'
-import { kernelFor, PAGE_SIZES } from '../mm/kernels/kernels.js'
+import { PAGE_SIZES } from '../mm/kernels/kernels.js'
 import { MIB } from '../mm/memory/units.js'
 import { ZONES_PER_NODE } from '../mm/page/zone.js'
 import { quoted } from '../text/format.js'
 import type { MachineLine } from '../text/shape.js'
 import { invalid } from '../text/values.js'
-import type { Blueprint } from './blueprint.js'
+import { type Blueprint, kernelOf } from './blueprint.js'
 import { integer, parseJson, pfnRange } from './json.js'
-import { firstFormSchema } from './likeness-schemas.js'
+import { capturedSchema, firstFormSchema } from './likeness-schemas.js'
 import { problemWith, problemWithCma } from './machine-file.js'
 
 /**
@@ -64,6 +64,7 @@ const schema = v.strictObject({
     ),
   }),
   sysctl: v.record(v.string(), v.string()),
+  captured: v.optional(capturedSchema),
   likeness: v.optional(firstFormSchema),
 })
 
@@ -94,9 +95,9 @@ export function blueprintOfJournal(
     )
   }
   const blueprint: Blueprint = parseJson(`${name}'s blueprint`, json, schema)
-  const { hardware, likeness } = blueprint
-  const kernel = kernelFor(blueprint.kernel, blueprint.pageSize)
-  const isPaired = likeness === undefined || likeness.zones.length === hardware.zones.length
+  const { hardware, captured, likeness } = blueprint
+  const kernel = kernelOf(blueprint)
+  const isPaired = (captured ?? likeness ?? hardware).zones.length === hardware.zones.length
   const problem = isPaired
     ? (problemWith(kernel, hardware.zones, false) ?? problemWithCma(kernel, hardware))
     : 'its zones do not pair up'

@@ -1,11 +1,15 @@
 /** The forms in which a journal stores a likeness. */
 import * as v from 'valibot'
 import { MIGRATE_TYPES, ORDERS, TOP_ORDER } from '../capture/first-form/likeness.js'
-import { MAX_OBJECTS_PER_SLAB } from '../capture/slabinfo.js'
+import { MAX_OBJECTS_PER_SLAB } from '../capture/files/slabinfo.js'
+import { MAX_HUGE_ORDER } from '../capture/plan/pools.js'
 import { PFN_LIMIT } from '../mm/kernels/architectures.js'
+import * as lists from '../mm/memory/page-lists.js'
 import { MIB } from '../mm/memory/units.js'
 import { ZONES_PER_NODE } from '../mm/page/zone.js'
+import { ADDED_OPTIONS, HOLDINGS, USERS } from '../mm/restore/state.js'
 import { MAX_CACHES } from '../mm/slab/slab-allocator.js'
+import { THP_MODES } from '../mm/users/transparent-huge-pages.js'
 import { integer } from './json.js'
 
 const pages = integer(0, PFN_LIMIT)
@@ -13,13 +17,17 @@ const count = integer(0, 2 ** 31 - 1)
 const listOf = <T>(schema: v.GenericSchema<T>, length: number): v.GenericSchema<T[]> =>
   v.pipe(v.array(schema), v.length(length))
 
+const levels = {
+  watermarks: v.optional(v.strictTuple([count, count, count, count])),
+  lowmemReserve: v.optional(listOf(count, ZONES_PER_NODE)),
+}
+
 export const firstFormSchema = v.strictObject({
   zones: v.array(
     v.strictObject({
       patternPfn: pages,
       freeBlocks: listOf(listOf(pages, ORDERS), MIGRATE_TYPES),
-      watermarks: v.optional(v.strictTuple([count, count, count, count])),
-      lowmemReserve: v.optional(listOf(count, ZONES_PER_NODE)),
+      ...levels,
     }),
   ),
   caches: v.pipe(
@@ -41,4 +49,62 @@ export const firstFormSchema = v.strictObject({
   filePages: pages,
   bufferPages: pages,
   anonPages: pages,
+})
+
+const order = integer(0, 15)
+const hugeOrder = integer(1, MAX_HUGE_ORDER)
+const large = integer(0, 2 ** 40)
+
+const zone = v.strictObject({
+  regions: v.array(
+    v.strictObject({
+      endPfn: pages,
+      pageBlocks: listOf(pages, lists.MIGRATE_TYPES),
+      freeBlocks: listOf(v.array(pages), lists.MIGRATE_TYPES),
+    }),
+  ),
+  giganticPages: v.array(v.strictObject({ order: hugeOrder, firstPfn: pages, count })),
+  quotas: v.strictObject(v.entriesFromList(HOLDINGS, large)),
+  ...levels,
+})
+
+const cache = v.strictObject({
+  name: v.string(),
+  strideBytes: integer(1, 2 ** 31 - 1),
+  objectsPerSlab: integer(1, MAX_OBJECTS_PER_SLAB),
+  order,
+  isReclaimable: v.boolean(),
+  tunables: v.strictTuple([count, count, count]),
+  sharedObjects: count,
+  parts: v.array(
+    v.strictObject({
+      order,
+      slabs: integer(1, 2 ** 31 - 1),
+      activeSlabs: count,
+      objects: large,
+      activeObjects: large,
+      isInRuns: v.boolean(),
+    }),
+  ),
+})
+
+export const capturedSchema = v.strictObject({
+  build: v.pipe(
+    v.strictObject({
+      topOrder: integer(8, 15),
+      blockOrder: integer(3, 15),
+      options: v.array(v.picklist(ADDED_OPTIONS)),
+      hasHighMem: v.boolean(),
+    }),
+    v.check((build) => build.blockOrder <= build.topOrder, 'its page blocks are too large'),
+  ),
+  zones: v.array(zone),
+  caches: v.pipe(v.array(cache), v.maxLength(MAX_CACHES)),
+  shrinksCaches: v.boolean(),
+  users: v.strictObject(v.entriesFromList(USERS, listOf(pages, lists.LRU_LISTS))),
+  anonHugePages: pages,
+  thpMode: v.picklist(THP_MODES),
+  largeKmallocPages: pages,
+  pools: v.array(v.strictObject({ order: hugeOrder, total: count, used: count })),
+  swap: v.optional(v.strictObject({ totalPages: large, usedPages: large })),
 })

@@ -1,85 +1,113 @@
-/** Another machine's files, read into one record. */
-import type { KernelName } from '../mm/kernels/kernel.js'
-import { type CacheLikeness, KIB_PER_PAGE } from './first-form/likeness.js'
-import { readSlabinfo } from './slabinfo.js'
-import { assertFound, linesOf, numbersIn, type Source, unusable } from './source.js'
-import { CapturedZones } from './zones.js'
+/** What another machine's files, or its log, say: as plain data, before anything is concluded. */
+import type { MigrateType } from '../mm/memory/page-lists.js'
+import type { ThpMode } from '../mm/users/transparent-huge-pages.js'
 
-export const STATE_FILES = ['zoneinfo', 'buddyinfo', 'pagetypeinfo', 'slabinfo', 'meminfo']
+export const ZONE_NAMES = ['DMA', 'DMA32', 'Normal', 'HighMem', 'Movable', 'Device']
 
-export const KNOB_FILES = [
-  'min_free_kbytes',
-  'lowmem_reserve_ratio',
-  'watermark_scale_factor',
-  'watermark_boost_factor',
-  'percpu_pagelist_high_fraction',
-  'swappiness',
-  'vfs_cache_pressure',
-]
+export type Figures = Partial<Record<string, number>>
 
-/** The lines of meminfo that are used. Others may hold anything. */
-const MEMINFO_KEYS =
-  /^(memtotal|memfree|hightotal|highfree|buffers|cached|shmem|anonpages|swaptotal) ?: ?(.*)$/i
+export interface CapturedZone {
+  readonly node: number
+  readonly name: string
+  /** By zoneinfo's names, in pages: `free`, `min`, `managed`, `start_pfn` and the like. */
+  readonly figures: Figures
+  /** By vmstat's names, less `nr_` and `nr_zone_`. */
+  readonly counters: Figures
+  protection?: readonly number[]
+  /** By order, from buddyinfo. */
+  freeBlocks?: readonly number[]
+  /** By the name of the type and then by order, from pagetypeinfo. */
+  typedBlocks?: Map<string, readonly number[]>
+  /** By the name of the type, from pagetypeinfo. */
+  pageBlocks?: Map<string, number>
+  /** For each order, the types that a log says have free blocks. */
+  marks?: readonly (readonly MigrateType[])[]
+}
 
-export class Capture extends CapturedZones {
-  readonly caches: CacheLikeness[] = []
-  /** In pages, by lower-case key. */
-  readonly meminfo: Record<string, number | undefined> = {}
+/** A row of slabinfo. */
+export interface CapturedCache {
+  readonly name: string
+  /** `file:line` */
+  readonly place: string
+  readonly strideBytes: number
+  readonly objectsPerSlab: number
+  readonly pagesPerSlab: number
+  readonly activeObjects: number
+  readonly objects: number
+  readonly activeSlabs: number
+  readonly slabs: number
+  /** slabtop does not show them. */
+  readonly tunables?: readonly [limit: number, batchCount: number, sharedFactor: number]
+  readonly sharedObjects: number
+}
+
+export interface CapturedPool {
+  readonly sizeKib: number
+  readonly total: number
+  readonly free: number
+  /** Where the evidence gives one. */
+  readonly node?: number
+}
+
+/** Things that only some kernels print. */
+export type Trait = 'hot-cold-lists' | 'recent-zoneinfo' | 'huge-pages'
+
+export class Capture {
+  readonly zones: CapturedZone[] = []
+  /** Newest first, as slabinfo has them. */
+  readonly caches: CapturedCache[] = []
+  /** Unreclaimable caches of which a log gives only the size, in KiB. */
+  readonly cacheSizes = new Map<string, number>()
+  /** By lower-case key, in KiB. The keys that count huge pages are counts. */
+  readonly meminfo: Figures = {}
+  /** The whole machine's counters, and each node's. */
+  readonly counters: Figures = {}
+  readonly nodeCounters = new Map<number, Figures>()
+  /** hugetlb's pools, where something other than meminfo gives them. */
+  readonly pools: CapturedPool[] = []
   readonly knobs = new Map<string, { place: string; values: number[] }>()
+  readonly traits = new Set<Trait>()
   /** What was assumed and what was adjusted. */
   readonly notes: string[] = []
+  cpus = 0
+  /** Set if the kernel had just tried to reclaim all that it could. */
+  isOutOfMemory = false
+  /** As `uname -r` prints it. */
+  release?: string
+  /** In bytes, where it is stated. */
+  pageSize?: number
+  blockOrder?: number
+  thpMode?: ThpMode
+  /** Set if the evidence is of one cgroup, and not of a machine. */
+  cgroup?: { readonly usageKib: number; readonly limitKib: number }
 
-  /** `sources` has the files that were found, by the names above. */
-  constructor(sources: ReadonlyMap<string, Source>) {
-    super()
-    const read = (name: string, reader: (source: Source) => void): void => {
-      const source = sources.get(name)
-      if (source !== undefined) reader(source)
+  /** How many orders the free lists have, or 0 if there are none. */
+  get orders(): number {
+    const rows = this.zones.flatMap((zone) => [
+      zone.freeBlocks ?? [],
+      ...(zone.typedBlocks?.values() ?? []),
+    ])
+    return Math.max(0, ...rows.map((row) => row.length))
+  }
+
+  /** The zone of that name, which is added if it is new. */
+  zone(node: number, name: string): CapturedZone {
+    let zone = this.zones.find((other) => other.node === node && other.name === name)
+    if (zone === undefined) this.zones.push((zone = { node, name, figures: {}, counters: {} }))
+    return zone
+  }
+
+  /** A counter for the whole machine: as it is given, or else added up. */
+  total(counter: string): number | undefined {
+    const places = [[this.counters], this.zones.map((zone) => zone.counters)]
+    for (const all of [...places, [...this.nodeCounters.values()]]) {
+      const values = all.flatMap((counters) => counters[counter] ?? [])
+      if (values.length > 0) return values.reduce((a, b) => a + b)
     }
-    read('zoneinfo', (source) => this.readZoneinfo(source))
-    read('buddyinfo', (source) => this.readBuddyinfo(source))
-    read('pagetypeinfo', (source) => this.readPagetypeinfo(source))
-    read('slabinfo', (source) =>
-      this.caches.push(...readSlabinfo(source, (note) => this.notes.push(note))),
-    )
-    read('meminfo', (source) => this.readMeminfo(source))
-    for (const name of KNOB_FILES) read(name, (source) => this.readKnob(name, source))
-    if (this.hadLargerOrders)
-      this.notes.push('free blocks above order 10 were cut into blocks of order 10')
+    return undefined
   }
+}
 
-  /** The kernel that is most like the capture's, and how that shows. */
-  nearestKernel(): [KernelName, string] {
-    const hasHighMem =
-      this.zones.some((zone) => zone.name === 'HighMem') || (this.meminfo.hightotal ?? 0) > 0
-    const isSlub = this.caches.length > 0 && this.caches.every(({ tunables }) => tunables[0] === 0)
-    if (hasHighMem) return ['linux-2.6', 'it has HighMem']
-    if (this.hints.has('pcp')) return ['linux-2.6', 'it has hot and cold page lists']
-    if (isSlub) return ['linux-6.12', 'it runs SLUB']
-    if (this.caches.length > 0) return ['linux-6.1', 'it runs SLAB']
-    return this.hints.has('promo')
-      ? ['linux-6.12', 'its zoneinfo is recent']
-      : ['linux-6.1', 'nothing points to another']
-  }
-
-  private readMeminfo(source: Source): void {
-    for (const line of linesOf(source)) {
-      const [, key, value] = MEMINFO_KEYS.exec(line.text) ?? []
-      if (key === undefined) continue
-      if (!/^\d{1,11}( ?kb)?$/i.test(value)) throw unusable(line, 'it needs a number of kB')
-      this.meminfo[key.toLowerCase()] = Math.floor(parseInt(value) / KIB_PER_PAGE)
-    }
-    assertFound(source, Object.keys(this.meminfo).length, 'MemTotal: 4026036 kB')
-  }
-
-  /** The file's own content, or the line that `sysctl` prints. */
-  private readKnob(name: string, source: Source): void {
-    const line = linesOf(source).findLast(({ text }) => /^(vm\.\w+ ?= ?)?\d[\d ]*$/i.test(text))
-    assertFound(source, line ? 1 : 0, '1234')
-    if (line)
-      this.knobs.set(name, {
-        place: line.place,
-        values: numbersIn(line, line.text.replace(/^.*=/, '')),
-      })
-  }
+export function titleOf({ node, name }: CapturedZone): string {
+  return `node ${node} zone ${name}`
 }

@@ -1,42 +1,48 @@
 /** How large a captured state kmemfs rebuilds. */
 import { KernelError } from '../mm/errors.js'
 import { x86_64 } from '../mm/kernels/architectures.js'
+import type { PageGeometry } from '../mm/memory/geometry.js'
 import { MAX_DESCRIBED_PAGES } from '../mm/memory/mem-map.js'
 import { sum } from '../mm/memory/units.js'
-import {
-  BLOCK_PAGES,
-  type CacheLikeness,
-  PAGE_SIZE,
-  TOP_ORDER,
-  type ZoneLikeness,
-} from './first-form/likeness.js'
-import { pageBlocksOf, slabPagesOf } from './sizing.js'
+import { freePagesIn, leastBlocksOfType } from '../mm/restore/region.js'
+import { type CapturedState, type Region, USERS } from '../mm/restore/state.js'
+import { humanSize } from '../text/format.js'
 
-/** The page cache and anonymous memory are rebuilt page by page up to this: 64 GiB. */
-export const MAX_REBUILT_PAGES = 1 << 24
+/** Captured objects leave at least half of the limit on live items to the user. */
+export const MAX_DESCRIBED_OBJECTS = 1 << 25
 
-const MAX_REBUILT_OBJECTS = 1 << 29
+export function assertMemoryWithinLimit(geometry: PageGeometry, pages: number): void {
+  const { maxMemoryBytes } = x86_64
+  if (pages * geometry.pageSize > maxMemoryBytes)
+    throw pastLimit(`${humanSize(maxMemoryBytes)} of memory`)
+}
 
-export function assertWithinLimits(
-  presentPages: number,
-  zones: readonly Pick<ZoneLikeness, 'freeBlocks'>[],
-  caches: readonly CacheLikeness[],
+/** `otherPages` need descriptors too, besides the page blocks that small free blocks split. */
+export function assertSplitsWithinLimit(
+  geometry: PageGeometry,
+  regions: readonly Pick<Region, 'freeBlocks'>[],
+  otherPages = 0,
 ): void {
-  const wholeBlocks = sum(zones, (zone) => sum(zone.freeBlocks, (row) => row[TOP_ORDER]))
-  const splitBlocks = sum(zones, (zone) => pageBlocksOf(zone.freeBlocks)) - wholeBlocks
-  const objects = sum(caches, (cache) => cache.totalSlabs * cache.objectsPerSlab)
-  const limits: [boolean, string][] = [
-    [presentPages * PAGE_SIZE > x86_64.maxMemoryBytes, '4 TiB of memory'],
-    [
-      splitBlocks + slabPagesOf({ caches }) / BLOCK_PAGES > MAX_DESCRIBED_PAGES / BLOCK_PAGES,
-      '128 GiB of slabs and split page blocks',
-    ],
-    [objects > MAX_REBUILT_OBJECTS, `${MAX_REBUILT_OBJECTS} slab objects`],
-  ]
-  const passed = limits.find(([isPassed]) => isPassed)
-  if (passed)
-    throw new KernelError(
-      'E2BIG',
-      `the capture has more than ${passed[1]}, which is kmemfs's limit`,
-    )
+  const splitBlocks = sum(
+    regions.flatMap((region) => region.freeBlocks),
+    (free) => leastBlocksOfType(geometry, free) - freePagesIn(free.slice(geometry.blockOrder)),
+  )
+  if (splitBlocks * geometry.blockPages + otherPages > MAX_DESCRIBED_PAGES)
+    throw pastLimit(`${humanSize(MAX_DESCRIBED_PAGES * geometry.pageSize)} in small pieces`)
+}
+
+export function assertWithinLimits(geometry: PageGeometry, state: CapturedState): void {
+  const parts = state.caches.flatMap((cache) => cache.parts.filter((part) => !part.isInRuns))
+  const slabPages = sum(parts, (part) => part.slabs * 2 ** part.order)
+  // Users' pages stay in runs, unless a run would be larger than any block.
+  const userPages = sum(USERS, (user) => sum(state.users[user], (pages) => pages))
+  const singlePages = geometry.hugeOrder > geometry.topOrder ? userPages : 0
+  const regions = state.zones.flatMap((zone) => zone.regions)
+  assertSplitsWithinLimit(geometry, regions, slabPages + singlePages)
+  if (sum(parts, (part) => part.objects) > MAX_DESCRIBED_OBJECTS)
+    throw pastLimit(`${MAX_DESCRIBED_OBJECTS} slab objects outside runs`)
+}
+
+function pastLimit(limit: string): KernelError {
+  return new KernelError('E2BIG', `the capture has more than ${limit}, which is kmemfs's limit`)
 }

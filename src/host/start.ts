@@ -5,11 +5,11 @@ import { blueprintOfJournal } from '../boot/journal-format.js'
 import { parseMachineFile } from '../boot/machine-file.js'
 import { withoutUndone } from '../boot/reboots.js'
 import { machineLineOf, runScenario, type Scenario } from '../boot/scenario.js'
-import { planLikeness } from '../capture/plan.js'
+import { planLikeness } from '../capture/plan/plan.js'
 import { KernelError } from '../mm/errors.js'
 import { parseShape, type Shape, type ShapeText } from '../text/shape.js'
 import type { System } from '../tree/system.js'
-import { readCapture } from './capture-folder.js'
+import { readCapture } from './capture/read-capture.js'
 import { compressors } from './compressors.js'
 import { WrongCall } from './failure.js'
 import { findScenario } from './scenarios.js'
@@ -101,7 +101,8 @@ function asRepeatable(scenario: Scenario): Scenario {
   return { ...scenario, lines: () => lines }
 }
 
-function assertCompatible({ machine, from }: MachineOptions, { memoryBytes, nodes }: Shape): void {
+function assertCompatible({ machine, from }: MachineOptions, given: Shape): void {
+  const { memoryBytes, nodes, cmaBytes } = given
   if (machine !== undefined && from !== undefined)
     throw new WrongCall('--machine and --from each give a whole machine; keep one')
   if (machine !== undefined && (memoryBytes ?? nodes) !== undefined) {
@@ -109,6 +110,8 @@ function assertCompatible({ machine, from }: MachineOptions, { memoryBytes, node
   }
   if (from !== undefined && nodes !== undefined)
     throw new WrongCall('--from gives the nodes; leave out --nodes')
+  if (from !== undefined && cmaBytes !== undefined)
+    throw new WrongCall('--from gives the CMA area; leave out --cma')
 }
 
 /** A refusal of what the options alone say is a wrong call. */

@@ -29,6 +29,8 @@ export type ConfigOption =
   | 'NUMA_BALANCING'
   | 'PRINTK_TIME'
   | 'PROC_PAGE_MONITOR'
+  /** No real option: Linux 2.6.19 and later count reclaimable slab apart. */
+  | 'SLAB_COUNTERS'
   | 'SLAB_MERGE_DEFAULT'
   | 'SLUB'
   | 'TRANSPARENT_HUGEPAGE'

@@ -61,7 +61,8 @@ export function meminfo26(config: Config): MeminfoFormat {
   const memory = 'Active Inactive HighTotal HighFree LowTotal LowFree'
   const keys = `
     MemTotal MemFree Buffers Cached SwapCached=0 ${memory} SwapTotal SwapFree Dirty=0 Writeback=0
-    AnonPages Mapped Slab PageTables NFS_Unstable=0 Bounce=0 CommitLimit Committed_AS VmallocTotal
+    AnonPages Mapped Slab ${only('SLAB_COUNTERS', 'SReclaimable SUnreclaim')}
+    PageTables NFS_Unstable=0 Bounce=0 CommitLimit Committed_AS VmallocTotal
     VmallocUsed VmallocChunk
     ${only('HUGETLB_PAGE', 'HugePages_Total HugePages_Free HugePages_Rsvd=0 Hugepagesize')}`
   const nodeKeys = `

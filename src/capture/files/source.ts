@@ -1,14 +1,14 @@
 /** A captured file as people paste it: with prompts, colours, mail quoting and any spacing. */
 import { stripVTControlCharacters } from 'node:util'
-import type { KernelError } from '../mm/errors.js'
-import { LINE_END } from '../vfs/encoding.js'
-import { invalid } from '../text/values.js'
-import { quoted } from '../text/format.js'
+import type { KernelError } from '../../mm/errors.js'
+import { LINE_END } from '../../vfs/encoding.js'
+import { invalid } from '../../text/values.js'
+import { quoted } from '../../text/format.js'
 
 export interface Source {
   /** What messages call it. */
   readonly name: string
-  readonly text: string
+  readonly lines: readonly Line[]
 }
 
 export interface Line {
@@ -21,8 +21,8 @@ export interface Line {
 /** No line of these files comes near this. */
 const LONGEST_LINE = 1000
 
-export function linesOf({ name, text }: Source): Line[] {
-  return text
+export function sourceOf(name: string, text: string): Source {
+  const lines = text
     .split(LINE_END)
     .map((line, i) => ({
       text: stripVTControlCharacters(line.slice(0, LONGEST_LINE))
@@ -32,6 +32,7 @@ export function linesOf({ name, text }: Source): Line[] {
       place: `${name}:${i + 1}`,
     }))
     .filter((line) => line.text !== '')
+  return { name, lines }
 }
 
 export function unusable({ place, text }: Line, problem: string): KernelError {
@@ -41,7 +42,7 @@ export function unusable({ place, text }: Line, problem: string): KernelError {
 /** Refuses a file in which nothing was recognised. */
 export function assertFound(source: Source, count: number, example: string): void {
   if (count > 0) return
-  const place = linesOf(source)[0]?.place ?? `${source.name}:1`
+  const place = source.lines[0]?.place ?? `${source.name}:1`
   throw invalid(`${place}: no line looks like "${example}"; copy the file again, or remove it`)
 }
 

@@ -1,0 +1,66 @@
+/** One text, which may be a kernel log of any length, or one or more files of /proc. */
+import type { Capture } from '../../capture/capture.js'
+import { filesIn, hasState, readFiles, STATE_FILES } from '../../capture/files/files.js'
+import { sourceOf } from '../../capture/files/source.js'
+import { captureOfLog, type ChosenReport, choose, NO_REPORT } from '../../capture/from-log.js'
+import { LogReader } from '../../capture/log/reader.js'
+import { MIB } from '../../mm/memory/units.js'
+import { humanSize } from '../../text/format.js'
+import { type Decoder, decoderFor } from '../../vfs/encoding.js'
+import { Failure } from '../failure.js'
+
+/** No file of /proc that is read comes near this. */
+export const MAX_FILE_BYTES = 16 * MIB
+
+export interface ScannedText {
+  readonly chosen: ChosenReport
+  /** Nothing if it is too long to be files of /proc. */
+  readonly text: string | undefined
+}
+
+export class TextScanner {
+  private readonly log = new LogReader()
+  private chosen = NO_REPORT
+  private text: string | undefined = ''
+  private sizeBytes = 0
+  private decoder: Decoder | undefined
+
+  push(bytes: Uint8Array): void {
+    this.decoder ??= decoderFor(bytes)
+    const piece = this.decoder(bytes)
+    this.sizeBytes += bytes.length
+    this.text = this.sizeBytes > MAX_FILE_BYTES ? undefined : this.text + piece
+    this.chosen = this.log.push(piece).reduce(choose, this.chosen)
+  }
+
+  end(): ScannedText {
+    return { chosen: this.log.end().reduce(choose, this.chosen), text: this.text }
+  }
+}
+
+/** Files of /proc say more than a report does, so they win where a text has both. */
+export function captureOfText(name: string, { chosen, text }: ScannedText): Capture {
+  const sources = filesIn(sourceOf(name, text ?? ''))
+  const hasZones = ['zoneinfo', 'buddyinfo', 'pagetypeinfo'].some((file) => sources.has(file))
+  if (chosen.report && !hasZones) {
+    const capture = captureOfLog(name, chosen.report, chosen.later)
+    if (hasState(sources))
+      capture.notes.push(`${name} has files of /proc too, from another moment; they were left out`)
+    return capture
+  }
+  if (hasState(sources)) {
+    const capture = readFiles(sources)
+    if (chosen.count > 0) capture.notes.push(`${name} has a kernel's report too, which was left out`)
+    return capture
+  }
+  if (chosen.count > 0) {
+    throw new Failure(
+      `no report in ${name} shows the machine's zones; include the lines after "Mem-Info", or try kmemfs explain`,
+    )
+  }
+  const other =
+    text === undefined
+      ? `is longer than ${humanSize(MAX_FILE_BYTES)}`
+      : `is none of ${STATE_FILES.join(', ')}`
+  throw new Failure(`${name} has no kernel report about memory, and ${other}; is it the right file?`)
+}
