@@ -2,22 +2,13 @@
 import { lines, printable } from '../../text/format.js'
 import { remedyLines } from '../../tree/views/remedies.js'
 import { zoneTable, type ZoneRow } from '../../tree/views/stop-words.js'
+import type { Account } from './account.js'
 import type { Diagnosis } from './diagnosis.js'
 import { headlineOf } from './headline.js'
 import { holderLines, holderRemedies } from './holder-words.js'
 import { aboutCgroup, aboutCma, aboutVmalloc } from './limit-words.js'
 import { zoneRows } from './zone-rows.js'
 import { aboutZones } from './zone-words.js'
-
-/** Why it happened, and what to do. */
-export interface Account {
-  readonly reason: string
-  readonly remedies: readonly string[]
-  /** What was assumed, and what the figures leave open. */
-  readonly notes: readonly string[]
-  /** Whether memory as a whole was short, so that it matters who held it. */
-  readonly isShortage: boolean
-}
 
 export interface Explanation extends Omit<Account, 'isShortage'> {
   readonly headline: string

@@ -2,8 +2,8 @@
 import { KIB } from '../../mm/memory/units.js'
 import { humanSize, plural } from '../../text/format.js'
 import type { Cgroup, Charge, CmaFailure, VmallocFailure } from '../log/report.js'
+import type { Account } from './account.js'
 import type { Diagnosis } from './diagnosis.js'
-import type { Account } from './explanation.js'
 import { callerOf } from './headline.js'
 import { WHOLE_REPORT } from './zone-rows.js'
 
