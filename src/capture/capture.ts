@@ -2,7 +2,8 @@
 import type { MigrateType } from '../mm/memory/page-lists.js'
 import type { ThpMode } from '../mm/users/transparent-huge-pages.js'
 
-export const ZONE_NAMES = ['DMA', 'DMA32', 'Normal', 'HighMem', 'Movable', 'Device']
+/** Lowest first. Android's kernels add the three before Device, which are mostly empty. */
+export const ZONE_NAMES = 'DMA DMA32 Normal HighMem Movable NoSplit NoMerge CMA Device'.split(' ')
 
 export type Figures = Partial<Record<string, number>>
 

@@ -60,9 +60,12 @@ export function sizeZones(capture: Capture, kernel: Kernel, needs: Needs): Sized
     .filter(hasMemory)
     .map((captured) => sizedZone(capture, geometry, captured))
     .sort((a, b) => a.captured.node - b.captured.node || a.index - b.index)
-  zones.forEach(({ captured: { node }, index }, i) => {
-    if (node === zones[i - 1]?.captured.node && index === zones[i - 1].index)
-      throw invalid(`node ${node} has both HighMem and Movable, and kmemfs has one; remove the other`)
+  zones.slice(1).forEach(({ captured: { node, name }, index }, i) => {
+    const below = zones[i].captured
+    if (node !== below.node || index !== zones[i].index) return
+    throw invalid(
+      `node ${node} has both ${below.name} and ${name}, and kmemfs has one zone above Normal; remove the other`,
+    )
   })
   guessSizes(capture, geometry, zones, needs)
   for (const zone of zones) {
@@ -87,10 +90,16 @@ export function grow({ notes }: Capture, zone: SizedZone, pages: number, reason:
 
 function hasMemory({ name, figures, freeBlocks, typedBlocks }: CapturedZone): boolean {
   const isListed = (freeBlocks ?? typedBlocks) !== undefined
-  return name !== 'Device' && (isListed || Boolean(figures.present || figures.managed || figures.free))
+  return (
+    name !== 'Device' && (isListed || Boolean(figures.present || figures.managed || figures.free))
+  )
 }
 
-function sizedZone({ notes }: Capture, { orders }: PageGeometry, captured: CapturedZone): SizedZone {
+function sizedZone(
+  { notes }: Capture,
+  { orders }: PageGeometry,
+  captured: CapturedZone,
+): SizedZone {
   const { figures, typedBlocks } = captured
   const rows = captured.freeBlocks ? [captured.freeBlocks] : [...(typedBlocks?.values() ?? [])]
   const freeBlocks =
@@ -194,7 +203,10 @@ function guessSizes(
   let left = all - sum(zones, (zone) => zone.managedPages)
   const least = unknown.map(({ freeBlocks, freePages }) => {
     if (freeBlocks === undefined) return freePages
-    const blocks = [leastBlocksOfType(geometry, freeBlocks), leastBlocksApart(geometry, [freeBlocks])]
+    const blocks = [
+      leastBlocksOfType(geometry, freeBlocks),
+      leastBlocksApart(geometry, [freeBlocks]),
+    ]
     return Math.max(freePages, (Math.max(...blocks) - 1) * blockPages + 1)
   })
   unknown.forEach((zone, i) => {

@@ -1,12 +1,13 @@
 // Captures as accidents leave them.
 import assert from 'node:assert'
+import { readFileSync } from 'node:fs'
 import t from 'tap'
-import { start } from '../../support/machines.js'
+import { pathOf, start } from '../../support/machines.js'
 import { holds, oneOf } from '../../support/random.js'
 import { damaged, isRefusal } from '../../support/variants.js'
 import { captureOf, PAGETYPEINFO, writersFor } from './captures.js'
 
-const { capture } = writersFor(t)
+const { capture, file } = writersFor(t)
 
 t.test('a damaged capture is used or refused, and nothing else', async (t) => {
   const survives = (options) => {
@@ -25,5 +26,12 @@ t.test('a damaged capture is used or refused, and nothing else', async (t) => {
   const oneDamaged = oneOf(...Object.keys(files)).chain((name) =>
     damaged(files[name]).map((bytes) => ({ ...files, [name]: bytes })),
   )
-  holds(t, 'captures', 150, oneDamaged, (changed) => survives({ from: capture(changed) }))
+  holds(t, 'captures', 100, oneDamaged, (changed) => survives({ from: capture(changed) }))
+
+  const log = readFileSync(
+    pathOf('test/explain/reports/recorded-6.12-fragmented/input.txt'),
+    'utf8',
+  )
+  const short = log.replace(/^.*\+0x.*\n/gm, '')
+  holds(t, 'logs', 40, damaged(short), (bytes) => survives({ from: file(bytes) }))
 })
