@@ -33,6 +33,9 @@ export class Holders {
     const { pages, memory, geometry, vmalloc, processes, pageCache } = machine
     this.pages = {
       free: (pfn) => pages.free(pfn),
+      freeMany(pfns, _orders, count) {
+        for (let i = 0; i < count; i++) pages.free(pfns[i])
+      },
       describe: (pfn, order) =>
         `pfn=${pfn} order=${order} zone=${memory.zoneOf(pfn).name}${this.on(memory.zoneOf(pfn).node)}`,
     }

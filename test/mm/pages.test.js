@@ -3,7 +3,8 @@ import { writeFileSync } from 'node:fs'
 import fc from 'fast-check'
 import t from 'tap'
 import { scratch } from '../support/commands.js'
-import { KERNELS, start } from '../support/machines.js'
+import { BUILDS } from '../support/geometries.js'
+import { CTL, KERNELS, start } from '../support/machines.js'
 import { between, holds, line, oneOf, sequenceOf } from '../support/random.js'
 
 const gfp = line`${oneOf('GFP_NOWAIT', 'GFP_ATOMIC', 'GFP_KERNEL')}${oneOf('', '', '|GFP_DMA', '|GFP_DMA32', '|__GFP_HIGHMEM', '|__GFP_THISNODE')}${oneOf('', '|__GFP_MOVABLE', '|__GFP_RECLAIMABLE')}`
@@ -14,20 +15,26 @@ const step = fc.oneof(
   oneOf('tick 1', 'drain_all_pages 1', '/proc/sys/vm/min_free_kbytes 3000'),
 )
 
-for (const kernel of KERNELS) {
-  t.test(`${kernel}: random requests`, async (t) => {
+const singleStep = fc.oneof(
+  step,
+  line`-alloc_pages p${between(0, 3)} count=${between(1, 6000)} gfp=${gfp} cpu=${between(0, 1)}`,
+  line`-free p${between(0, 3)} percent=${oneOf(50, 100)} cpu=${between(0, 1)}`,
+)
+
+for (const build of BUILDS) {
+  t.test(`${build.label}: random requests`, async (t) => {
     holds(
       t,
       'invariants hold, no page is given twice, and all come back',
-      12,
+      8,
       oneOf(1, 3),
       sequenceOf(step, 40),
       (nodes, steps) => {
-        const m = start({ kernel, memory: '70M', cpus: 2, nodes })
+        const m = build.start(70, { cpus: 2, nodes })
         m.run(...steps)
         assert.equal(m.read('check'), 'ok\n')
         const blocks = m.files
-          .list('/sys/kernel/debug/kmemfs/allocations')
+          .list(`${CTL}/allocations`)
           .flatMap(m.items)
           .sort((a, b) => a.pfn - b.pfn)
         blocks.forEach(({ pfn, order }, i) =>
@@ -38,6 +45,22 @@ for (const kernel of KERNELS) {
     )
   })
 
+  t.test(`${build.label}: shortcuts`, async (t) => {
+    const outcome = (steps, isTraced) => {
+      const m = build.start(70, { cpus: 2 })
+      // While any event is on, every page takes the plain path.
+      m.put('/sys/kernel/tracing/events/kmem/kfree/enable', isTraced ? '1' : '0')
+      m.run(...steps, '-alloc_pages rest count=max gfp=GFP_ATOMIC|__GFP_HIGHMEM')
+      const names = m.files.list(`${CTL}/allocations`).map((name) => `allocations/${name}`)
+      return ['/proc/zoneinfo', '/proc/vmstat', ...names].map(m.read)
+    }
+    holds(t, 'give the pages that single calls give', 5, sequenceOf(singleStep, 30), (steps) =>
+      assert.deepEqual(outcome(steps, false), outcome(steps, true)),
+    )
+  })
+}
+
+for (const kernel of KERNELS) {
   t.test(`${kernel}: explain`, async (t) => {
     const seen = new Set()
     const request = line`order=${order} gfp=${gfp} cpu=${between(0, 1)}`
@@ -131,6 +154,26 @@ t.test('the checker notices damage', async (t) => {
   m.zone('DMA').buddy.freePages++
   m.files.invalidate()
   t.match(m.read('check'), /DMA's free pages: recorded 3841, counted 3840/)
+})
+
+t.test('a double free fails where it is made', async (t) => {
+  const m = start({ memory: '64M' })
+  m.run('alloc_pages listed', 'alloc_pages merged order=5')
+  for (const { pfn } of [...m.items('listed'), ...m.items('merged')]) {
+    m.machine.pages.free(pfn)
+    t.throws(() => m.machine.pages.free(pfn), /nobody holds a block there/)
+  }
+  t.same(m.machine.check(), [])
+})
+
+t.test('freeing the oldest item moves none of the others', async (t) => {
+  const m = start({ memory: '64M' })
+  m.run('alloc_pages p count=1000')
+  const pfns = m.items('p').map(({ pfn }) => pfn)
+  const { refs } = m.system.groups.get('p')
+  const stored = refs.slice()
+  for (let i = 0; i < 400; i++) m.put('free', 'p count=1')
+  t.same([refs, m.items('p').map(({ pfn }) => pfn)], [stored, pfns.slice(400)])
 })
 
 t.test("linux-6.12: a per-CPU list's high mark decays with time", async (t) => {

@@ -2,7 +2,7 @@
 import { fileURLToPath } from 'node:url'
 import { planMachine, startMachine } from '../../dist/host/start.js'
 
-export const KERNELS = ['linux-2.6', 'linux-6.1', 'linux-6.12']
+export const KERNELS = ['linux-2.6', 'linux-6.1', 'linux-6.12', 'linux-6.12-distro']
 export const CTL = '/sys/kernel/debug/kmemfs'
 
 export const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url))
@@ -117,7 +117,7 @@ export function snapshot({ files }, path = '', into = {}) {
   const node = files.resolve(path)
   if (node.kind === 'directory')
     for (const name of node.names()) snapshot({ files }, `${path}/${name}`, into)
-  else if (!node.readHasEffect && (node.render || node.kind === 'data'))
+  else if (!node.readHasEffect && !node.recordBytes && (node.render || node.kind === 'data'))
     into[path] = Buffer.from(files.readFile(path)).toString('latin1')
   return into
 }

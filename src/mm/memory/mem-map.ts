@@ -21,7 +21,7 @@ export const enum Link {
   Previous,
 }
 
-const enum Word {
+export const enum Word {
   State = 2,
   Private,
 }
@@ -38,6 +38,7 @@ const OWNER_MASK = (1 << ORDER_SHIFT) - 1
 const ORDER_MASK = (1 << ZONE_SHIFT) - (1 << ORDER_SHIFT)
 const ZONE_MASK = (1 << LIST_SHIFT) - (1 << ZONE_SHIFT)
 const LIST_MASK = (1 << FLAGS_SHIFT) - (1 << LIST_SHIFT)
+export const IDENTITY_MASK = OWNER_MASK | ORDER_MASK | ZONE_MASK
 
 export const enum PageFlag {
   /** The block's pages are used as one (`PG_head`). */
@@ -166,8 +167,7 @@ export class MemMap {
 
   /** Whether a free block of this order and zone starts at `pfn` (`page_is_buddy`). */
   isFreeBlock(pfn: Pfn, order: number, zoneId: number): boolean {
-    const found = this.state(pfn) & (OWNER_MASK | ORDER_MASK | ZONE_MASK)
-    return found === identity(Owner.Buddy, order, zoneId)
+    return (this.state(pfn) & IDENTITY_MASK) === identity(Owner.Buddy, order, zoneId)
   }
 
   /** The owner of a page that is known to have a descriptor. */
@@ -279,6 +279,7 @@ export class MemMap {
   }
 }
 
-function identity(owner: Owner, order: number, zoneId: number): number {
+/** The part of a state that says which block this is. */
+export function identity(owner: Owner, order: number, zoneId: number): number {
   return owner | (order << ORDER_SHIFT) | (zoneId << ZONE_SHIFT)
 }

@@ -40,8 +40,8 @@ export class AdaptiveLimit implements PagesetLimit {
     this.ceiling = cpuShare(this.zone, this.batch, fraction || DEFAULT_FRACTION, sharers)
   }
 
-  noteTake(): void {
-    this.burstPages >>= 1
+  noteTakes(count: number): void {
+    this.burstPages >>= Math.min(count, 31)
   }
 
   refillPages(order: number, stock: number): number {

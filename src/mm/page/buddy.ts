@@ -32,10 +32,10 @@ export class Buddy {
   /** Isolated pages do not count. */
   freePages = 0
   readonly handsOutUpper: boolean
+  readonly sparesMergeable: boolean
   capture: Capture | undefined = undefined
   private readonly pagesByType = new Int32Array(MIGRATE_TYPES)
   private readonly lists: Lists
-  private readonly sparesMergeable: boolean
   private readonly memMap: MemMap
   private readonly trace: Tracepoints
   private readonly topOrder: number
@@ -112,6 +112,19 @@ export class Buddy {
     for (let page = rest; page < end; page += page & -page) {
       this.link(page, log2(page & -page), type, false)
     }
+  }
+
+  link(pfn: Pfn, order: number, type: MigrateType, toTail: boolean): void {
+    this.memMap.describe(pfn, Owner.Buddy, order, this.zoneId, type)
+    this.lists.add(listOf(order, type), pfn, toTail)
+    this.count(type, 1 << order)
+  }
+
+  unlink(pfn: Pfn, order: number): void {
+    const type = this.memMap.list(pfn)
+    this.lists.remove(listOf(order, type), pfn)
+    this.memMap.erase(pfn)
+    this.count(type, -(1 << order))
   }
 
   /** Moves a free block to the tail of a type's list. */
@@ -212,19 +225,6 @@ export class Buddy {
     if (order + 1 === this.sectionOrder) this.memMap.collapse(pfn)
     if (order >= this.blockOrder) this.blocks.setTypes(buddy, order, type)
     if (this.trace.buddy_merge.isOn) this.trace.buddy_merge.emit({ pfn, order, buddy })
-  }
-
-  private link(pfn: Pfn, order: number, type: MigrateType, toTail: boolean): void {
-    this.memMap.describe(pfn, Owner.Buddy, order, this.zoneId, type)
-    this.lists.add(listOf(order, type), pfn, toTail)
-    this.count(type, 1 << order)
-  }
-
-  private unlink(pfn: Pfn, order: number): void {
-    const type = this.memMap.list(pfn)
-    this.lists.remove(listOf(order, type), pfn)
-    this.memMap.erase(pfn)
-    this.count(type, -(1 << order))
   }
 
   private count(type: MigrateType, pages: number): void {

@@ -24,8 +24,8 @@ export class FixedLimit implements PagesetLimit {
     this.high = cpuShare(this.zone, this.batch, tunables.percpuPagelistHighFraction, sharers)
   }
 
-  noteTake(): void {
-    this.doublings >>= 1
+  noteTakes(count: number): void {
+    this.doublings >>= Math.min(count, 31)
   }
 
   refillPages(): number {

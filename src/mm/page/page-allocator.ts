@@ -93,6 +93,23 @@ export class PageAllocator {
     return pfn
   }
 
+  /**
+   * A shortcut for `allocate` on single pages, while the first zone has plenty and this CPU's list
+   * has some. Puts them in `pfns` from `first` on, and returns how many there are.
+   */
+  allocateListed(gfp: number, owner: Owner, pfns: Int32Array, first: number, most: number): number {
+    const request = this.requestFor(gfp, 0)
+    const zone = request.zones[0]
+    if (gfp & (Gfp.Zero | Gfp.Compound) || !zone || !hasPlenty(zone, request)) return 0
+    const count = zone.pagesets[this.context.cpu].takeListed?.(request.type, pfns, first, most) ?? 0
+    for (let i = first; i < first + count; i++) this.memMap.describe(pfns[i], owner, 0, zone.id, 0)
+    zone.heldPages[owner] += count
+    zone.pagesEverAllocated += count
+    zone.numaHits += count
+    if (zone.node !== this.context.localNode) zone.numaRemote += count
+    return count
+  }
+
   free(pfn: Pfn): void {
     const order = this.memMap.order(pfn)
     const zone = this.disown(pfn, order)

@@ -10,8 +10,8 @@ export interface PagesetLimit {
   /** The limit as `zoneinfo` shows it. */
   readonly high: number
   configure(tunables: Tunables, sharers: number): void
-  /** A block is being taken. */
-  noteTake(): void
+  /** So many blocks are being taken. */
+  noteTakes(count: number): void
   /** The pages to fetch for an empty list, when all lists together hold `stock`. */
   refillPages(order: number, stock: number): number
   /** A block has been put on a list, which makes `stock`. Returns the pages to give back. */

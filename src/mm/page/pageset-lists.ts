@@ -73,6 +73,18 @@ export abstract class PagesetLists {
     if (trace.mm_page_pcpu_drain.isOn) trace.mm_page_pcpu_drain.emit({ pfn, order, migratetype })
   }
 
+  /** A shortcut for `releaseLast` on `count` single pages. It may leave them all to that. */
+  protected releaseSingles(list: PageQueue, count: number): void {
+    const { buddy, bulkRelease, trace } = this.zone
+    if (trace.isAnyOn || buddy.capture !== undefined) return
+    for (let i = 0; i < count; i++) {
+      const pfn = list.takeLast()
+      bulkRelease.add(pfn, this.typeOnRelease(pfn))
+    }
+    bulkRelease.finish()
+    this.pages -= count
+  }
+
   protected typeOnRelease(pfn: Pfn): MigrateType {
     return this.zone.blocks.typeOf(pfn)
   }

@@ -19,6 +19,8 @@ export interface Pageset {
   keeps(order: number): boolean
   /** Takes a block, after a refill if need be. */
   take(order: number, type: MigrateType, gfp: number, allocFlags: number): Pfn
+  /** A shortcut for `take` on single pages, for as long as no refill is due. Returns how many. */
+  takeListed?(type: MigrateType, pfns: Int32Array, first: number, most: number): number
   /** Whether `take` would find a block without a refill. */
   holds(order: number, type: MigrateType, gfp: number): boolean
   put(pfn: Pfn, order: number): void

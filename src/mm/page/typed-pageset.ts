@@ -50,13 +50,22 @@ export class TypedPageset extends PagesetLists implements Pageset {
 
   take(order: number, type: MigrateType, _gfp: number, allocFlags: number): Pfn {
     const list = this.lists[listOf(order, type)]
-    this.limit.noteTake()
+    this.limit.noteTakes(1)
     if (list.length === 0) {
       const pages = this.limit.refillPages(order, this.pages)
       if (allocFlags & AllocFlags.HighAtomic && !this.rules.refillsForHighAtomic) return NONE
       this.refill(list, pages > 1 ? Math.max(pages >> order, 2) : 1, order, type, allocFlags)
     }
     return this.takeFirst(list, order)
+  }
+
+  takeListed(type: MigrateType, pfns: Int32Array, first: number, most: number): number {
+    const list = this.lists[listOf(0, type)]
+    const count = Math.min(most, list.length)
+    for (let i = 0; i < count; i++) pfns[first + i] = list.takeFirst()
+    this.limit.noteTakes(count)
+    this.pages -= count
+    return count
   }
 
   holds(order: number, type: MigrateType): boolean {
@@ -98,6 +107,7 @@ export class TypedPageset extends PagesetLists implements Pageset {
     for (; this.pages > target; list = (list + 1) % this.lists.length) {
       const order = list < SMALL_LISTS ? (list / ORDINARY_TYPES) | 0 : this.rules.hugeOrder
       const queue = this.lists[list]
+      if (order === 0) this.releaseSingles(queue, Math.min(queue.length, this.pages - target))
       while (this.pages > target && queue.length > 0) this.releaseLast(queue, order)
     }
   }

@@ -8,6 +8,7 @@ import type { PhysicalMemory } from '../memory/physical-memory.js'
 import { arrayOf, pagesIn, type Pfn, type PfnRange, sum } from '../memory/units.js'
 import type { Tracepoints } from '../trace/tracepoints.js'
 import { Buddy, type BuddyRules } from './buddy.js'
+import { BulkRelease } from './bulk-release.js'
 import { PageBlocks } from './page-blocks.js'
 import type { Pageset } from './pageset.js'
 import type { ZoneLevels } from './watermarks.js'
@@ -57,6 +58,7 @@ export class Zone implements ZoneLevels {
   readonly trace: Tracepoints
 
   readonly buddy: Buddy
+  readonly bulkRelease: BulkRelease
   readonly blocks: PageBlocks
   /** One for each CPU; none if the zone is empty. */
   readonly pagesets: Pageset[] = []
@@ -109,6 +111,7 @@ export class Zone implements ZoneLevels {
     this.trace = physical.trace
     this.blocks = new PageBlocks(this.geometry, span, online, rules.onlinePages, rules.bootType)
     this.buddy = new Buddy(physical, this.blocks, this.id, rules.buddy)
+    this.bulkRelease = new BulkRelease(this.buddy, physical, this.id)
   }
 
   get freePages(): number {

@@ -21,6 +21,8 @@ export const alloc_pages = control({
       itemBytes: geometry.bytesOfOrder(order),
       splitsNothing: order >= geometry.sectionOrder,
       allocate: () => pages.allocate(gfp, order, Owner.Raw),
+      allocateMany: (pfns, _sizes, first, count) =>
+        order === 0 ? pages.allocateListed(gfp, Owner.Raw, pfns, first, count) : 0,
     })
   },
 })
