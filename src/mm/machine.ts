@@ -110,7 +110,7 @@ export class Machine implements ReclaimParts {
 
     this.hugetlb = new Hugetlb(pages, events, hardware.hugePageOrders ?? kernel.hugePageOrders)
     this.cma = hardware.cma && this.reserveCma(hardware.cma)
-    if (kernel.config.has('TRANSPARENT_HUGEPAGE')) this.thp.enable('always')
+    if (kernel.config.has('TRANSPARENT_HUGEPAGE')) this.thp.start()
   }
 
   /** Gives the managed pages to the buddy allocator (`mem_init`), and finishes the first caches. */

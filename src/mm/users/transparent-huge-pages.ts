@@ -1,5 +1,5 @@
 /** Transparent huge pages: whether a page fault asks for one, and how hard it tries. */
-import { clamp, divide } from '../memory/units.js'
+import { clamp, divide, MIB, sum } from '../memory/units.js'
 import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_NOIO } from '../page/gfp.js'
 import { defaultMinFreeKbytes, spareLowmemKbytes } from '../page/watermark-setup.js'
 import { ZoneIndex } from '../page/zone.js'
@@ -35,6 +35,14 @@ export class TransparentHugePages {
 
   get enabled(): ThpMode {
     return this.mode
+  }
+
+  /** At boot they are on, unless the machine is so small that they would waste too much of it. */
+  start(): void {
+    const { populated, geometry } = this.memory
+    const managedBytes = sum(populated, (zone) => zone.managedPages) * geometry.pageSize
+    if (managedBytes >= 512 * MIB) this.enable('always')
+    else this.defrag = 'never'
   }
 
   /** Huge pages raise min_free_kbytes, and switching them off brings it back to its default. */
