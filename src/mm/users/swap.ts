@@ -18,6 +18,8 @@ const CAPTURED_PRIORITY = -100
 const AREAS = CAPTURED_AREA + 1
 
 export class SwapArea {
+  /** Its row in `/proc/swaps`: the first that was free when it was added. */
+  row = Infinity
   usedPages = 0
   /** Cleared while `swapoff` empties it. */
   takesPages = true
@@ -99,7 +101,10 @@ export class Swap {
     const captured = this.areas.get(CAPTURED_AREA)
     this.areas.delete(CAPTURED_AREA)
     const priority = Math.min(-1, ...[...this.areas.values()].map((area) => area.priority)) - 1
-    this.areas.set(device.number, new SwapArea(disk.pages - HEADER_PAGES, priority, device))
+    const area = new SwapArea(disk.pages - HEADER_PAGES, priority, device)
+    const takenRows = [...this.areas.values()].map(({ row }) => row)
+    for (area.row = 0; takenRows.includes(area.row);) area.row++
+    this.areas.set(device.number, area)
     if (captured) this.areas.set(CAPTURED_AREA, captured)
     device.isSwap = true
   }
