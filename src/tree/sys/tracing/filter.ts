@@ -18,6 +18,7 @@ export class FilterError extends KernelError {
 }
 
 const MAX_FILTER_LENGTH = 4095
+const MAX_DEPTH = 200
 
 const COMPARISONS: Readonly<Record<string, (field: number, value: number) => boolean>> = {
   '==': (field, value) => field === value,
@@ -69,14 +70,15 @@ export function parseFilter(
     return (read) => COMPARISONS[operator](Number(read(name)), value)
   }
 
-  const term = (): Predicate => {
+  const term = (depth: number): Predicate => {
+    if (depth > MAX_DEPTH) throw refusal('Too many terms in predicate expression')
     if (take(/^!/)) {
-      const negated = term()
+      const negated = term(depth + 1)
       return (read) => !negated(read)
     }
     if (!take(/^\(/)) return comparison()
     const opening = at - 1
-    const inner = anyOf()
+    const inner = anyOf(depth + 1)
     if (!take(/^\)/)) throw new FilterError(opening, "Too many '('", 'ENOENT')
     return inner
   }
@@ -86,16 +88,16 @@ export function parseFilter(
     while (take(separator)) members.push(member())
     return members
   }
-  const allOf = (): Predicate => {
-    const terms = listOf(term, /^&&/)
+  const allOf = (depth: number): Predicate => {
+    const terms = listOf(() => term(depth), /^&&/)
     return (read) => terms.every((holds) => holds(read))
   }
-  const anyOf = (): Predicate => {
-    const terms = listOf(allOf, /^\|\|/)
+  const anyOf = (depth: number): Predicate => {
+    const terms = listOf(() => allOf(depth), /^\|\|/)
     return (read) => terms.some((holds) => holds(read))
   }
 
-  const predicate = anyOf()
+  const predicate = anyOf(0)
   if (take(/^\)/)) throw new FilterError(at - 1, "Too few '('", 'ENOENT')
   if (at < text.length) throw refusal('Too many terms in predicate expression')
   return predicate
