@@ -1,10 +1,10 @@
 /** The calls of the page allocator, the slab allocator and vmalloc. */
+import { outOfMemory } from '../mm/errors.js'
 import { Owner } from '../mm/memory/owner.js'
 import { forEachPiece, isPowerOfTwo, type Pfn } from '../mm/memory/units.js'
 import { Gfp } from '../mm/page/gfp.js'
 import type { Alias } from '../mm/slab/alias.js'
 import { invalid, parseFlags, parseName } from '../text/values.js'
-import { outOfMemory } from '../tree/control/allocate.js'
 import { CACHE_FLAGS } from '../tree/control/slab.js'
 import { got, Handles, whole } from './session.js'
 import { TreeCalls } from './tree-calls.js'

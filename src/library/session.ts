@@ -1,10 +1,9 @@
 /** What every library call shares: checked arguments, live handles, and a fresh view afterwards. */
-import { KernelError } from '../mm/errors.js'
+import { KernelError, outOfMemory } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { NONE } from '../mm/memory/units.js'
 import { parseGfp } from '../text/gfp.js'
 import { invalid, parseBounded } from '../text/values.js'
-import { outOfMemory } from '../tree/control/allocate.js'
 import type { System } from '../tree/system.js'
 import type { CallOptions } from './types.js'
 

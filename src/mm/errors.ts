@@ -60,3 +60,8 @@ export class Findings {
     this.expect(recorded === counted, () => `${what}: recorded ${recorded}, counted ${counted}`)
   }
 }
+
+/** `Failures` adds why, from the request for pages that failed. */
+export function outOfMemory(): KernelError {
+  return new KernelError('ENOMEM', 'out of memory')
+}

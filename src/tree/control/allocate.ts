@@ -1,7 +1,7 @@
 /** What all lines that allocate do: take items one by one, and put them under a name. */
 import { ALL, type Group, type Holder } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
-import { KernelError } from '../../mm/errors.js'
+import { KernelError, outOfMemory } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
 import { NONE, sum } from '../../mm/memory/units.js'
 import { Xorshift } from '../../mm/support/xorshift.js'
@@ -119,11 +119,6 @@ function fillAtOnce(group: Group, batch: Batch, count: number, random: Xorshift)
   } finally {
     group.addMany(batch.holder, strideRefs.subarray(0, taken), strideSizes.subarray(0, taken))
   }
-}
-
-/** The system adds why, from the allocator's last failure. */
-export function outOfMemory(): KernelError {
-  return new KernelError('ENOMEM', 'out of memory')
 }
 
 /** The free memory of the zones that a request may use, and what reclaim could add to it. */

@@ -1,9 +1,9 @@
 /** Control files for OSv guests. */
-import { KernelError } from '../../mm/errors.js'
+import { KernelError, outOfMemory } from '../../mm/errors.js'
 import { MAX_CPUS } from '../../mm/hardware.js'
 import { KIB, NONE } from '../../mm/memory/units.js'
 import { parseBounded } from '../../text/values.js'
-import { allocateItems, middle, outOfMemory } from './allocate.js'
+import { allocateItems, middle } from './allocate.js'
 import { control, defaulted, optional } from './control.js'
 import { align, anyCpu, assertCpu, count, Kind, newName, seed, size } from './options.js'
 

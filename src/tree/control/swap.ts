@@ -1,6 +1,6 @@
 /** Control files for swap. */
+import { outOfMemory } from '../../mm/errors.js'
 import { invalid } from '../../text/values.js'
-import { outOfMemory } from './allocate.js'
 import { control } from './control.js'
 import { device } from './zsmalloc.js'
 

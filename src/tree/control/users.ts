@@ -1,7 +1,7 @@
 /** Control files for the memory that reclaim can take back: processes and the page cache. */
 import type { Group } from '../../allocations/group.js'
 import { FILE_KINDS } from '../../allocations/holders.js'
-import { KernelError } from '../../mm/errors.js'
+import { KernelError, outOfMemory } from '../../mm/errors.js'
 import { divide, GIB, NONE, sum } from '../../mm/memory/units.js'
 import { Killed } from '../../mm/page/failures.js'
 import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_KERNEL } from '../../mm/page/gfp.js'
@@ -16,7 +16,7 @@ import {
   parseRange,
   type Range,
 } from '../../text/values.js'
-import { allocateItems, inWholePages, middle, outOfMemory } from './allocate.js'
+import { allocateItems, inWholePages, middle } from './allocate.js'
 import { control, defaulted, optional, required } from './control.js'
 import type { Environment } from './environment.js'
 import { allocating, bounded, cpu, newName, percent, policy, seed, size } from './options.js'

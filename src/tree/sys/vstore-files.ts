@@ -3,13 +3,12 @@
  * row of objects of 128 KiB. A write replaces the objects that it touches.
  */
 import { MAX_NAMES } from '../../allocations/groups.js'
-import { KernelError } from '../../mm/errors.js'
+import { KernelError, outOfMemory } from '../../mm/errors.js'
 import { forEachPiece, GIB, KIB, NONE } from '../../mm/memory/units.js'
 import { GFP_KERNEL } from '../../mm/page/gfp.js'
 import type { Vstore, VstoreHandle } from '../../mm/vstore/store.js'
 import { quoted } from '../../text/format.js'
 import type { DataFile, Directory } from '../../vfs/nodes.js'
-import { outOfMemory } from '../control/allocate.js'
 
 const PIECE_BYTES = 128 * KIB
 

@@ -32,9 +32,16 @@ export class DirectReclaim {
       if (mustAge && !hasActivePages) break
       this.parts.events.byZone.allocstall[highest]++
       const goal: Goal = {
-        ...{ reclaimer: 'direct', gfp, order, highest, wantedPages: CLUSTER_PAGES, mustAge },
-        ...{ priority: GENTLEST_PRIORITY, maySwap: (gfp & Gfp.Io) !== 0 },
-        ...{ freedPages: 0, scannedPages: 0 },
+        reclaimer: 'direct',
+        gfp,
+        order,
+        highest,
+        wantedPages: CLUSTER_PAGES,
+        mustAge,
+        priority: GENTLEST_PRIORITY,
+        maySwap: (gfp & Gfp.Io) !== 0,
+        freedPages: 0,
+        scannedPages: 0,
       }
       let isReady = false
       for (; goal.priority >= 0 && goal.freedPages < goal.wantedPages && !isReady; goal.priority--)

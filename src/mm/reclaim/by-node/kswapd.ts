@@ -27,8 +27,16 @@ export class Kswapd {
     this.parts.pages.context.runOn(node.cpus[0] ?? 0, node.id)
 
     const goal: Goal = {
-      ...{ reclaimer: 'kswapd', gfp: GFP_KERNEL, order, highest, wantedPages: 0, mustAge: false },
-      ...{ priority: GENTLEST_PRIORITY, maySwap: true, freedPages: 0, scannedPages: 0 },
+      reclaimer: 'kswapd',
+      gfp: GFP_KERNEL,
+      order,
+      highest,
+      wantedPages: 0,
+      mustAge: false,
+      priority: GENTLEST_PRIORITY,
+      maySwap: true,
+      freedPages: 0,
+      scannedPages: 0,
     }
     const boostPages = sum(zones, (zone) => zone.boostPages)
     if (boostPages > 0 || !this.isBalanced(zones, goal)) this.parts.events.pageoutrun++
@@ -86,8 +94,13 @@ export class Kswapd {
       const { deferral } = compactor.hintsOf(zone)
       if (deferral.turnsAway(order)) continue
       const outcome = compactor.compact(zone, {
-        ...{ order, gfp: GFP_KERNEL, type: MigrateType.Unmovable },
-        ...{ isDirect: false, isHasty: false, ignoresHints: false, fillsAnyBlock: false },
+        order,
+        gfp: GFP_KERNEL,
+        type: MigrateType.Unmovable,
+        isDirect: false,
+        isHasty: false,
+        ignoresHints: false,
+        fillsAnyBlock: false,
       })
       if (outcome === Outcome.Success) deferral.noteSuccess(order, false)
       if (outcome !== Outcome.Exhausted) continue

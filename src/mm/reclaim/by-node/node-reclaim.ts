@@ -79,8 +79,13 @@ export class NodeReclaim implements Reclaim {
   compact(node: MemoryNode): void {
     for (const zone of node.zones.filter(({ presentPages }) => presentPages > 0)) {
       this.compactor.compact(zone, {
-        ...{ order: NONE, gfp: GFP_KERNEL, type: MigrateType.Unmovable },
-        ...{ isDirect: false, isHasty: false, ignoresHints: true, fillsAnyBlock: false },
+        order: NONE,
+        gfp: GFP_KERNEL,
+        type: MigrateType.Unmovable,
+        isDirect: false,
+        isHasty: false,
+        ignoresHints: true,
+        fillsAnyBlock: false,
       })
     }
   }

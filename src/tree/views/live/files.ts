@@ -6,9 +6,9 @@
 import { type Directory, type Node, type TextFile, textFile } from '../../../vfs/nodes.js'
 import type { Environment } from '../../control/environment.js'
 import { renderCache } from './cache.js'
-import { MAX_CELLS, parseCellsName, parsePfn, renderCells } from './ranges.js'
 import { renderMachine, renderZones } from './machine.js'
 import { renderNamedPage } from './names.js'
+import { MAX_CELLS, parseCellsName, parsePfn, renderCells } from './ranges.js'
 
 const README = `These files only read. Those in capitals, and stamp, are not listed: name one to read it.
 
@@ -55,6 +55,7 @@ export function liveFiles(env: Environment): Record<string, Node> {
  * A rendering is kept until the tree changes, so a random word tells of every change, and of a
  * reboot or a new mount too. It is not listed, so that equal machines have equal trees.
  */
+// oxlint-disable-next-line no-restricted-properties
 const STAMP: TextFile = textFile(() => `${Math.random().toFixed(16).slice(2)}\n`)
 
 /** A folder that lists nothing, and has a file for each name that `parse` understands. */
