@@ -16,9 +16,40 @@ const claims = {
     )
     t.match(m.read('explain'), 'verdict: would fail')
   },
+  'busy-day'(t, m) {
+    const largeBlocks = () => m.buddyinfo('DMA32').at(-1)
+    m.run('tick 30')
+    const early = largeBlocks()
+    m.run('tick 600')
+    t.ok(largeBlocks() < early / 2, 'large blocks grow scarce')
+    t.ok(m.meminfo().MemAvailable > m.meminfo().MemTotal / 3)
+    t.equal(m.read('log'), '')
+  },
+  'cma-starved'(t, m) {
+    t.ok(m.meminfo().CmaFree > 200 * 1024)
+    t.match(m.read('log'), /page allocation failure: order:0.*\n.*CMA/)
+    t.equal(
+      m.errno('alloc_pages', 'more count=9999 gfp=GFP_HIGHUSER_MOVABLE'),
+      undefined,
+      'movable pages may use the area',
+    )
+  },
   fragmented(t, m) {
     t.ok(m.meminfo().MemFree > m.meminfo().MemTotal / 3 && largestOrder(m) < 9)
     t.match(m.read('log'), 'page allocation failure: order:9')
+  },
+  'hugepages-short'(t, m) {
+    const got = m.meminfo().HugePages_Total
+    t.ok(got > 20 && got < 400 && m.meminfo().MemFree > (400 - got) * 2048)
+    t.ok(m.vmstat().compact_success > 20 && m.vmstat().compact_fail > 0)
+  },
+  leaking(t, m) {
+    const before = m.meminfo().SUnreclaim
+    m.run('tick 60')
+    t.ok(m.meminfo().SUnreclaim > before + 100 * 1024)
+    t.equal(m.read('log'), '')
+    m.run('tick 180')
+    t.match(m.read('log'), /Out of memory: Killed process \d+ \(database\)/)
   },
   lecture(t, m) {
     t.ok(m.slabinfo('buffer_head').active >= 100000 && m.slabinfo('task_struct').active >= 220)
@@ -27,6 +58,13 @@ const claims = {
     t.equal(m.errno('kmem_cache_alloc', 'more cache=leaky_request count=999'), 'ENOMEM')
     if (m.machine.kernel.name === 'linux-2.6')
       t.ok(m.meminfo().HighFree > 11e6 && m.meminfo().LowFree < 10000)
+  },
+  'numa-imbalance'(t, m) {
+    const node = (id, name) => `/sys/devices/system/node/node${id}/${name}`
+    const free = (id) => Number(m.rows(node(id, 'meminfo'))[1][3])
+    t.ok(free(1) > 10 * free(0))
+    t.ok(m.fields(node(1, 'numastat')).numa_miss > 10000)
+    t.equal(m.fields(node(0, 'numastat')).numa_foreign, m.fields(node(1, 'numastat')).numa_miss)
   },
   server(t, m) {
     const { Cached, Buffers, AnonPages, Mapped, SwapTotal, SwapFree, SReclaimable, MemAvailable } =
@@ -57,10 +95,13 @@ const claims = {
   },
 }
 
+const NEED_DISTRO = ['busy-day', 'cma-starved', 'hugepages-short', 'leaking', 'numa-imbalance']
+
 t.same(Object.keys(claims), [...shippedScenarios().keys()])
 
 for (const [scenario, claim] of Object.entries(claims)) {
-  for (const options of [{ scenario }, { scenario, kernel: 'linux-6.12' }]) {
+  const other = NEED_DISTRO.includes(scenario) ? [] : [{ scenario, kernel: 'linux-6.12' }]
+  for (const options of [{ scenario }, ...other]) {
     t.test(Object.values(options).join(' on '), async (t) => {
       const m = start(options)
       claim(t, m)
