@@ -42,6 +42,8 @@ t.test('pages keep their bytes, unless they are asked for zeroed', async (t) => 
   const zeroed = machine.getZeroedPage()
   t.ok(zeroed.pfn === dirty.pfn && machine.read(zeroed).every((byte) => byte === 0))
   t.ok(machine.getDmaPages(2).pfn < 4096)
+  const highMem = boot({ kernel: 'linux-2.6', memory: '2G' })
+  t.ok(highMem.getZeroedPage({ gfp: 'GFP_HIGHUSER' }).pfn < 229376, 'it has an address')
 
   const area = machine.vmalloc(20000)
   machine.write(area, randomBytes(15000), 3000)

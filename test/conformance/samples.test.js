@@ -86,6 +86,38 @@ for (const kernel of ['linux-6.1', 'linux-6.12']) {
   })
 }
 
+t.test('linux-6.12-distro', async (t) => {
+  const sample = (name) => recorded('linux-6.12-distro', `samples/${name}`)
+  const m = reference('linux-6.12-distro')
+  m.run('/proc/sys/vm/nr_hugepages 2')
+  const NODES = '/sys/devices/system/node'
+  for (const [path, name] of [
+    ['/proc/zoneinfo', 'zoneinfo'],
+    ['/proc/vmstat', 'vmstat'],
+    [`${NODES}/node1/vmstat`, 'node1-vmstat'],
+  ])
+    t.equal(withoutNumbers(m.read(path)), withoutNumbers(sample(name)), name)
+  t.equal(columns(m.read('/proc/meminfo')), columns(sample('meminfo')))
+
+  const settings = (name) => [...sample(name).matchAll(/^(\w.*?):(.*)$/gm)]
+  for (const [, path, value] of settings('sys-kernel-mm'))
+    t.equal(m.read(`/sys/kernel/mm/${path}`), `${value}\n`, path)
+  for (const [, path, value] of settings('sys-devices-system-node').filter(([, , value]) => value))
+    t.equal(m.read(`${NODES}/${path}`), `${value}\n`, path)
+
+  const fields = (text) => text.split('print fmt')[0].trim()
+  const formats = sample('trace-formats').split(/^(?=name: )/m)
+  t.ok(formats.length > 5)
+  for (const format of formats.slice(1)) {
+    const [, event] = /^name: (\w+)/.exec(format)
+    t.equal(
+      fields(m.read(`/sys/kernel/tracing/events/kmem/${event}/format`)),
+      fields(format),
+      event,
+    )
+  }
+})
+
 t.test("SLUB's attributes", async (t) => {
   const m = reference('linux-6.12')
   m.run('kmem_cache_create demo size=600', 'kmem_cache_alloc d cache=demo count=100')

@@ -53,11 +53,9 @@ for (const kernel of KERNELS) {
       'process large rss=35M',
       'alloc_pages driver count=5000',
     )
-    t.same(
-      [names(m), m.vmstat().oom_kill ?? 2],
-      [['small', 'driver'], 2],
-      'it ends the largest process',
-    )
+    t.same(names(m), ['small', 'driver'], 'it ends the largest process')
+    t.equal(m.read('log').match(/Killed process/g).length, 2)
+    t.equal(m.vmstat().oom_kill, kernel === 'linux-2.6' ? undefined : 2)
     t.equal(m.errno('alloc_pages', 'costly order=10 count=99'), 'ENOMEM')
     t.ok(names(m).includes('small'), 'but not for a costly order')
     m.run('free costly', 'free small')
@@ -92,18 +90,6 @@ for (const kernel of KERNELS) {
     t.equal(m.meminfo().Active, 8192)
     m.run('page_cache stream size=100M')
     t.same([m.items('hot')[0].resident_pages, m.items('cold')[0].resident_pages], [2048, 0])
-  })
-
-  t.test(`${kernel}: swappiness`, async (t) => {
-    const swapped = (swappiness) =>
-      small(
-        ...SWAP,
-        `/proc/sys/vm/swappiness ${swappiness}`,
-        'process p rss=25M data=zero',
-        'page_cache f size=60M',
-      ).items('p')[0].swapped_pages
-    t.equal(swapped(0), 0)
-    t.ok(swapped(100) > swapped(20) && swapped(20) > 0)
   })
 
   t.test(`${kernel}: vfs_cache_pressure and drop_caches`, async (t) => {
@@ -148,7 +134,77 @@ for (const kernel of KERNELS) {
   })
 }
 
-for (const kernel of ['linux-6.1', 'linux-6.12']) {
+// The bands of test/conformance/reclaim hold today's kernels to a real one in this.
+t.test('linux-2.6: swappiness', async (t) => {
+  const swapped = (swappiness) => {
+    const m = start({ kernel: 'linux-2.6', memory: '64M', cpus: 2 })
+    m.run(...SWAP, `/proc/sys/vm/swappiness ${swappiness}`)
+    m.run('process p rss=25M data=zero', 'page_cache f size=60M')
+    return m.items('p')[0].swapped_pages
+  }
+  t.equal(swapped(0), 0)
+  t.ok(swapped(100) > swapped(20) && swapped(20) > 0)
+})
+
+t.test('kswapd rests once one zone that may serve the request is balanced', async (t) => {
+  const m = start({ memory: '4G' })
+  m.run('page_cache f size=1M count=1100')
+  const [normal, dma32] = [m.zone('Normal'), m.zone('DMA32')]
+  t.ok(normal.freePages < normal.highPages && dma32.freePages > 400000)
+  m.machine.memory.nodes[0].wakeKswapd(0, normal.index)
+  m.run('tick 5')
+  t.equal(m.meminfo().Cached, 1100 * 1024)
+})
+
+t.test('linux-2.6: __GFP_HIGH alone wakes kswapd', async (t) => {
+  const m = start({ kernel: 'linux-2.6', memory: '64M' })
+  m.run('page_cache f size=1M count=30', 'alloc_pages p count=max gfp=__GFP_HIGH', 'tick 1')
+  t.ok(m.meminfo().Cached < 30 * 1024)
+})
+
+t.test('MemAvailable does not take the watermark boost off the free pages', async (t) => {
+  const m = start({ memory: '1G' })
+  const { MemAvailable } = m.meminfo()
+  m.zone('DMA32').boostPages = 3000
+  m.files.invalidate()
+  t.equal(m.meminfo().MemAvailable, MemAvailable)
+})
+
+t.test('no event counter runs backwards', async (t) => {
+  const m = start({ memory: '64M' })
+  m.run(...SWAP, 'process p rss=70M data=text', 'touch p percent=5')
+  const before = Object.entries(m.vmstat()).filter(([key]) => !key.startsWith('nr_'))
+  t.ok(m.vmstat().pgpgout > 0 && m.vmstat().pgpgin > 0)
+  m.run('free p', 'swapoff zram0', '/sys/block/zram0/reset 1')
+  m.run('/sys/class/zram-control/hot_remove 0')
+  const after = m.vmstat()
+  t.same(
+    before.filter(([key, count]) => after[key] < count),
+    [],
+  )
+})
+
+t.test('swapoff closes the gap in the priorities', async (t) => {
+  const m = start({ memory: '64M' })
+  for (const id of [0, 1, 2]) {
+    if (id > 0) m.read('/sys/class/zram-control/hot_add')
+    m.run(`/sys/block/zram${id}/disksize 4M`, `swapon zram${id}`)
+  }
+  const priorities = () => m.rows('/proc/swaps').map((row) => `${row[0]} ${row[4]}`)
+  m.run('swapoff zram0')
+  t.same(priorities().slice(1), ['/dev/zram1 -2', '/dev/zram2 -3'])
+  m.run('swapon zram0')
+  t.equal(priorities()[1], '/dev/zram0 -4')
+})
+
+t.test('a kill chooses among the processes that can help', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '256M', nodes: 2 })
+  m.run('process far rss=100M policy=bind:0', 'process near rss=70M policy=bind:1')
+  m.run('process new rss=65M policy=bind:1')
+  t.same(names(m), ['far', 'new'])
+})
+
+for (const kernel of KERNELS.slice(1)) {
   const HUGE = 'huge order=9 gfp=GFP_NOWAIT'
 
   t.test(`${kernel}: compaction moves the page cache`, async (t) => {

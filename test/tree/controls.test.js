@@ -124,13 +124,14 @@ t.test("each control file's example works", async (t) => {
   }
   m.run('/sys/block/zram0/disksize 64M')
   t.same(
-    Object.keys(CONTROLS).filter((name) => !(name in last) && example(name)),
+    Object.keys(CONTROLS).filter((name) => !(name in last) && name !== 'reboot' && example(name)),
     [],
   )
   t.same(
     Object.entries(last).filter(([name, items]) => m.errno('free', items) || example(name)),
     [],
   )
+  t.equal(example('reboot'), undefined)
 })
 
 t.test('limits', async (t) => {
@@ -191,10 +192,12 @@ const anyLine = fc.oneof(
   line`zs_malloc ${name('z')} pool=z size=900-4096 ${terms}`,
   line`vstore_write ${name('w')} store=s size=1-30000 ${terms}`,
   line`osv_malloc ${name('m')} guest=g size=1-9000 count=50`,
-  line`process ${name('t')} rss=${oneOf('0', '1-900K', '9M')} data=${oneOf('zero', 'text', 'mixed', 'random')} count=${oneOf(1, 3)}${oneOf('', ' map=f0')}`,
-  line`page_cache ${name('f')} size=${oneOf('1-20K', '1M')} kind=${oneOf('file', 'buffers')} ${terms}`,
+  line`process ${name('t')} rss=${oneOf('0', '1-900K', '9M')} data=${oneOf('zero', 'text', 'mixed', 'random')} count=${oneOf(1, 3)}${oneOf('', ' map=f0', ' map=f1 cow=40')}`,
+  line`page_cache ${name('f')} size=${oneOf('1-20K', '1M')} kind=${oneOf('file', 'buffers', 'shmem')} ${terms}`,
+  line`module ${name('d')} size=1-90K count=${oneOf(1, 9)}`,
+  line`pipe ${name('i')} size=1-64K ${terms}`,
   line`touch ${oneOf('t0', 't1', 'f0', 'f1')} percent=40`,
-  line`free ${oneOf(...'pkvozwmtf')}${between(0, 2)} percent=${oneOf(50, 100)}`,
+  line`free ${oneOf(...'pkvozwmtfdi')}${between(0, 2)} percent=${oneOf(50, 100)}`,
   line`free ${oneOf(...'pkvzw')}${between(0, 2)}`,
   line`page ${between(0, 8191)}`,
   oneOf(
