@@ -1,0 +1,155 @@
+// The live page in Chromium: write to a control file, and see the page change.
+import t from 'tap'
+import { needs, scratch } from '../support/commands.js'
+import { argumentsOf, MACHINES, WORKLOAD } from './machines.js'
+import { launchBrowser, mount, serve } from './support.js'
+
+const RAW_PAGES = '213,94,0'
+
+let browser
+t.teardown(() => browser?.close())
+
+/** Runs `check` on the page of a fresh machine. The page may raise no error and ask no other host. */
+function onPage(name, options, check) {
+  t.test(name, needs('fuse', 'chromium'), async (t) => {
+    const m = mount(scratch(t), ...options)
+    const server = await serve(['--root', m.root, '--port', '0'])
+    t.teardown(server.stop)
+    browser ??= await launchBrowser()
+    const page = await browser.newPage({ viewport: { width: 1280, height: 720 } })
+    t.teardown(() => page.close())
+    page.setDefaultTimeout(60_000)
+    const faults = []
+    page.on('pageerror', (error) => faults.push(error.stack))
+    page.on('console', (line) => /Security Policy/.test(line.text()) && faults.push(line.text()))
+    page.on('request', (sent) => sent.url().startsWith(server.url) || faults.push(sent.url()))
+    const sees = async (selector, hasText) => {
+      await page.locator(selector, { hasText }).first().waitFor()
+      t.pass(`${selector} shows ${hasText}`)
+    }
+    await page.goto(server.url)
+    await sees('#status', /^live$/)
+    await check({ t, m, page, sees, server })
+    t.same(faults, [])
+  })
+}
+
+/** The middle of the frame around the cell in focus, and the canvas's colour at its corner. */
+function focusedCell(page) {
+  return page.evaluate(() => {
+    const [canvas, frame] = ['map', 'map-focus'].map((id) => document.getElementById(id))
+    const { x, y, width, height } = frame.getBoundingClientRect()
+    const { data } = canvas
+      .getContext('2d')
+      .getImageData(frame.offsetLeft + 1, frame.offsetTop + 1, 1, 1)
+    return { x: x + width / 2, y: y + height / 2, colour: data.slice(0, 3).join() }
+  })
+}
+
+async function goTo(page, pfn) {
+  await page.fill('#map-pfn', String(pfn))
+  await page.press('#map-pfn', 'Enter')
+}
+
+for (const machine of MACHINES) {
+  const options = argumentsOf(machine)
+  onPage(options.join(' '), options, async ({ t, m, page, sees }) => {
+    await sees('#machine', machine.kernel)
+    await sees('#classes', 'There is no pool')
+    m.put('script', WORKLOAD.join('\n'))
+    await sees('#legend', 'VStore, OSv')
+    const used = /Total.* (\d+) +\d+ +\d+$/m.exec(m.read('/sys/kernel/debug/zsmalloc/pool/classes'))
+    await sees('#classes', `${Number(used[1]).toLocaleString('en-US')} objects`)
+    await page.click('[data-cache=thing]')
+    await sees('#slabs', `${m.read('allocations/things').split('\n').length - 1} live`)
+    t.ok(await page.locator('#history path').count(), 'the history has areas')
+
+    const shown = await page.locator('.orders b').allTextContents()
+    const blocks = m.read('/proc/buddyinfo').match(/(?<= )\d+(?= )/g)
+    t.same(
+      shown,
+      blocks.map((count) => (count < 10000 ? count : `${Math.round(count / 1000)}K`)),
+    )
+
+    const pfn = Number(/pfn=(\d+)/.exec(m.read('allocations/raw'))[1])
+    await goTo(page, pfn)
+    await sees('#map-tip', new RegExp(`^PFN ${pfn}Node.*held byraw \\(1 item\\)`))
+    t.equal((await focusedCell(page)).colour, RAW_PAGES)
+
+    // From all zones, each click leads further in, down to a single page.
+    await page.click('#map-all')
+    await sees('#map-place', 'by owner')
+    const { x, y } = await focusedCell(page)
+    await page.mouse.move(x, y)
+    await sees('#map-tip', 'zoom in')
+    for (let clicks = 0; clicks < 8; clicks++) await page.mouse.down().then(() => page.mouse.up())
+    await sees('#map-place', 'one page a cell')
+    await sees('#map-tip', /^PFN \d+Node/)
+  })
+}
+
+onPage('a lesson', ['--memory', '256M'], async ({ t, m, page, sees, server }) => {
+  m.put('/sys/kernel/tracing/events/kmemfs/enable', '1')
+  m.put('alloc_pages', 'first order=7 count=2')
+  await sees('#legend', 'raw pages 1 MiB')
+  await sees('#event-lines', 'buddy_split')
+  const pfn = Number(/pfn=(\d+)/.exec(m.read('allocations/first').split('\n')[1])[1])
+  await page.locator(`#event-lines [data-pfn="${pfn}"]`).last().click()
+  await sees('#map-tip', 'held byfirst')
+
+  await page.press('#map', 'ArrowRight')
+  await sees('#map-tip h3', `PFN ${pfn + 1}`)
+  const { x, y } = await focusedCell(page)
+  await page.press('#map', 'ArrowDown')
+  await sees('#map-tip h3', `PFN ${pfn + 65}`)
+  await page.mouse.move(x, y)
+  await sees('#map-tip h3', `PFN ${pfn + 1}`)
+  m.put('free', 'first')
+  await sees('#map-tip', 'buddy')
+  t.not((await focusedCell(page)).colour, RAW_PAGES, 'the page under the pointer has been freed')
+  await page.mouse.wheel(0, 100)
+  await sees('#map-place', '8 KiB a cell')
+
+  m.put('alloc_pages', 'all count=max gfp=GFP_ATOMIC')
+  await sees('.shortfall', 'below min')
+  t.throws(() => m.put('alloc_pages', 'more order=3 gfp=GFP_ATOMIC'), { code: 'ENOMEM' })
+  await sees('#log-lines', 'more order=3')
+  await page.selectOption('#log-choice', 'dmesg')
+  await sees('#log-lines', 'Mem-Info')
+
+  const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor)
+  const light = await paper()
+  await page.emulateMedia({ colorScheme: 'dark' })
+  await sees('#theme', 'Light')
+  t.not(await paper(), light)
+  await page.click('#theme')
+  t.equal(await paper(), light)
+
+  m.unmount()
+  await sees('#fault', `The mount at ${m.root} has gone.`)
+  mount(m.root, '--kernel', 'linux-2.6')
+  await sees('#machine', 'linux-2.6')
+  await sees('#zone-list', 'HighMem')
+  t.ok(await page.locator('#fault').isHidden())
+  await server.stop()
+  await sees('#fault', 'kmemfs view has stopped')
+})
+
+onPage("users' names stay text", ['--memory', '256M'], async ({ t, m, page, sees }) => {
+  const name = `<marquee>"'&amp;%2e?\u202e`
+  const shown = name.replace('\u202e', '\\u{202e}')
+  m.put('/sys/kernel/tracing/events/kmemfs/enable', '1')
+  m.put('zs_create_pool', name)
+  m.put('kmem_cache_create', `${name} size=512`)
+  m.put('kmem_cache_alloc', `${name} cache=${name}`)
+  t.throws(() => m.put('kmem_cache_destroy', name), { code: 'EBUSY' })
+  await sees('#log-lines', shown)
+  await sees('#event-lines', shown)
+  await sees('#pool-choice', shown)
+  await sees('#classes', 'The pool is empty')
+  await page.locator('#cache-list button', { hasText: shown }).click()
+  await sees('#slabs', `${shown} 8 × 512 B`)
+  await page.click('#slabs [data-pfn]')
+  await sees('#map-tip', `held by${shown} (1 item)`)
+  t.equal(await page.locator('marquee').count(), 0)
+})
