@@ -41,7 +41,9 @@ export class Caches implements Panel {
         mostChanged(this.overview?.caches ?? caches, caches) ?? (stays ? before : caches[0]?.name)
     this.overview = overview
 
-    const note = this.isPinned ? 'click it again to follow changes' : 'showing the last to change'
+    const note = this.isPinned
+      ? 'click the chosen one again to follow changes'
+      : 'following the last one to change'
     fill(byId('cache-note'), [note])
     fill(this.list, this.table(caches, overview))
     if (this.chosen !== before) this.revealChosen()
@@ -73,7 +75,9 @@ export class Caches implements Panel {
   private revealChosen(): void {
     const { list } = this
     const row = list.querySelector<HTMLElement>('[aria-current]')
-    if (row) list.scrollTop = row.offsetTop - list.clientHeight / 2
+    if (!row) return
+    const rowsAbove = Math.max(1, Math.floor(list.clientHeight / row.offsetHeight) - 2)
+    list.scrollTop = row.offsetTop - rowsAbove * row.offsetHeight
   }
 }
 

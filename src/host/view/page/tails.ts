@@ -40,11 +40,11 @@ function showTail(box: HTMLElement, lines: readonly Element[], empty: Element): 
   if (wasAtEnd) box.scrollTop = box.scrollHeight
 }
 
-/** The task and the pointer to the descriptor tell nothing here, and are left out. */
+/** The task is left out, and so is the pointer to a descriptor, unless its 0 tells of a failure. */
 function eventLine(line: string): Element {
   const [, cpu, seconds, name, fields] = EVENT.exec(line) ?? []
   if (name === undefined) return element('p', {}, line)
-  const words = fields.split(' ').filter((word) => !word.startsWith('page='))
+  const words = fields.split(' ').filter((word) => !/^page=.*[1-9a-f]/.test(word))
   return element(
     'p',
     {},
@@ -54,7 +54,9 @@ function eventLine(line: string): Element {
   )
 }
 
+/** A PFN leads to the map, and is decimal as it is there. The kernel's own events write it in hex. */
 function linked(word: string): Child {
-  const [, pfn] = /^pfn=(\d+|0x[\da-f]+)$/.exec(word) ?? []
-  return pfn === undefined ? word : element('button.link', { 'data-pfn': pfn }, word)
+  const [, key, text] = /^(pfn|freed|buddy)=(\d+|0x[\da-f]+)$/.exec(word) ?? []
+  const pfn = Number(text)
+  return key === undefined ? word : element('button.link', { 'data-pfn': pfn }, `${key}=${pfn}`)
 }
