@@ -10,7 +10,7 @@ export const FREE: Category = { ...free, owners: [Owner.Buddy, Owner.Isolated] }
 
 const PER_CPU: Category = {
   ...free,
-  name: 'free on per-CPU lists',
+  name: 'per-CPU lists',
   letter: 'p',
   owners: [Owner.PerCpu],
 }

@@ -1,12 +1,12 @@
 /** A zsmalloc pool: a column for each size class, stacked by how full its zspages are. */
-import { sum } from '../../../mm/memory/units.js'
+import { arrayOf, sum } from '../../../mm/memory/units.js'
 import type { Overview, Pool, SizeClass } from '../answers.js'
 import { Question } from './api.js'
 import { byId, type Child, element, fill, hint } from './dom.js'
 import { count, counted, type Panel, percent, sizeOf } from './panel.js'
 
-/** About so many classes have their size written below them. */
-const LABELS = 6
+/** At most so many classes have their size written below them. */
+const LABELS = 5
 
 export class Pools implements Panel {
   private readonly choice = byId<HTMLSelectElement>('pool-choice')
@@ -45,7 +45,7 @@ function draw({ groups, classes }: Pool, overview: Overview): Child[] {
   if (used.length === 0) return [hint('The pool is empty.')]
   const tallest = Math.max(...used.map(zspagesOf))
   const colours = groups.map((_, group) => colourOf(group / (groups.length - 1)))
-  const labelStep = Math.ceil(used.length / LABELS)
+  const labelled = arrayOf(LABELS, (label) => Math.floor(((label + 0.5) * used.length) / LABELS))
 
   const column = (sizeClass: SizeClass, i: number): Element => {
     const height = Math.log1p(zspagesOf(sizeClass)) / Math.log1p(tallest)
@@ -57,7 +57,7 @@ function draw({ groups, classes }: Pool, overview: Overview): Child[] {
       'div',
       { title: summaryOf(sizeClass, groups) },
       element('div', { style: `height: ${percent(height)}` }, ...parts),
-      i % labelStep === labelStep >> 1 && element('span', {}, `${sizeClass.sizeBytes} B`),
+      labelled.includes(i) && element('span', {}, `${sizeClass.sizeBytes} B`),
     )
   }
   const total = (figure: keyof Omit<SizeClass, 'zspages'>): number => sum(used, (c) => c[figure])
@@ -68,7 +68,7 @@ function draw({ groups, classes }: Pool, overview: Overview): Child[] {
       'span',
       {},
       element('i.swatch', { style: `background: ${colours[group]}`, title: name }),
-      isNamed(group) && name.replace('_', ' '),
+      isNamed(group) && element('span', {}, name.replace('_', ' ')),
     ),
   )
   return [
