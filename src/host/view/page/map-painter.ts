@@ -9,8 +9,8 @@ import { sizeOf } from './panel.js'
 /** A cell has its letter if it is this many pixels wide. */
 const MIN_LETTERED_WIDTH = 10
 
-/** Cells of this height have room for a wider gap. */
-const THICK_GAP_HEIGHT = 16
+/** Cells of this many pixels each way have room for a wider gap. */
+const THICK_GAP_SIDE = 16
 
 /** What is not of the chosen kind is this faint. */
 const FADED = 0.12
@@ -79,17 +79,15 @@ export class MapPainter {
     this.paint({ ...track, y, height }, this.colour('--faint'))
   }
 
-  /** A frame in two tones, which shows on any colour. */
-  mark(box: Box): void {
-    const { x, y, width, height } = this.inset(box)
-    for (const [colour, lineWidth] of [
-      ['--panel', 4],
-      ['--ink', 2],
-    ] as const) {
-      this.context.strokeStyle = this.colour(colour)
-      this.context.lineWidth = lineWidth
-      this.context.strokeRect(x - 1, y - 1, width + 2, height + 2)
+  /** Frames in two tones, which show on any colour. Neighbours in a row share one. */
+  mark(boxes: readonly Box[]): void {
+    const frames = new Path2D()
+    for (const box of joinNeighbours(boxes)) {
+      const { x, y, width, height } = this.inset(box)
+      frames.rect(x - 1, y - 1, width + 2, height + 2)
     }
+    this.stroke(frames, '--panel', 4)
+    this.stroke(frames, '--ink', 2)
   }
 
   /** Each kind is as tall as its share, with what is free on top. A single page still shows. */
@@ -117,7 +115,7 @@ export class MapPainter {
 
   /** On whole pixels, and with a gap to the next cell. */
   private inset({ x, y, width, height }: Box): Box {
-    const gap = this.snap(width < 4 ? 0 : height < THICK_GAP_HEIGHT ? 1 : 2)
+    const gap = this.snap(width < 4 ? 0 : Math.min(width, height) < THICK_GAP_SIDE ? 1 : 2)
     const [left, top] = [this.snap(x), this.snap(y)]
     const [right, bottom] = [this.snap(x + width), this.snap(y + height)]
     return { x: left, y: top, width: right - left - gap, height: bottom - top - gap }
@@ -130,6 +128,12 @@ export class MapPainter {
   private paint({ x, y, width, height }: Box, colour: string): void {
     this.context.fillStyle = colour
     this.context.fillRect(x, y, width, height)
+  }
+
+  private stroke(path: Path2D, property: string, lineWidth: number): void {
+    this.context.strokeStyle = this.colour(property)
+    this.context.lineWidth = lineWidth
+    this.context.stroke(path)
   }
 
   private text(text: string, x: number, y: number, property: string, room: number): void {
@@ -145,4 +149,15 @@ export class MapPainter {
   private colour(property: string): string {
     return this.style.getPropertyValue(property)
   }
+}
+
+function joinNeighbours(boxes: readonly Box[]): Box[] {
+  const joined: Box[] = []
+  for (const box of boxes) {
+    const last = joined.at(-1)
+    if (last?.y === box.y && Math.abs(last.x + last.width - box.x) < 0.5)
+      joined[joined.length - 1] = { ...last, width: last.width + box.width }
+    else joined.push(box)
+  }
+  return joined
 }

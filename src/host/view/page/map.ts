@@ -185,7 +185,7 @@ export class MemoryMap implements Panel {
       if (isZoomed) painter.paintRulers(strip)
       else painter.paintName(strip)
     }
-    for (const { strip, cell } of this.marks) painter.mark(strip.boxOf(cell.pfn, cell.pages))
+    painter.mark(this.marks.map(({ strip, cell }) => strip.boxOf(cell.pfn, cell.pages)))
     this.showFocus()
 
     fill(byId('map-place'), [
