@@ -42,7 +42,7 @@ function focusedCell(page) {
     const { data } = canvas
       .getContext('2d')
       .getImageData(frame.offsetLeft + 1, frame.offsetTop + 1, 1, 1)
-    return { x: x + width / 2, y: y + height / 2, colour: data.slice(0, 3).join() }
+    return { x: x + width / 2, y: y + height / 2, colour: data.slice(0, 3).join(), alpha: data[3] }
   })
 }
 
@@ -104,9 +104,24 @@ onPage('a lesson', ['--memory', '256M'], async ({ t, m, page, sees, server }) =>
   await sees('#map-tip h3', `PFN ${pfn + 65}`)
   await page.mouse.move(x, y)
   await sees('#map-tip h3', `PFN ${pfn + 1}`)
+  await page.locator('#legend button', { hasText: 'slab' }).click()
+  await page.mouse.move(x, y)
+  t.ok((await focusedCell(page)).alpha < 64, 'with slab chosen, raw pages are faint')
+  await page.locator('#legend button', { hasText: 'slab' }).click()
+  await page.mouse.move(x, y)
   m.put('free', 'first')
   await sees('#map-tip', 'buddy')
-  t.not((await focusedCell(page)).colour, RAW_PAGES, 'the page under the pointer has been freed')
+  const isRaw = async () => (await focusedCell(page)).colour === RAW_PAGES
+  for (let tries = 0; tries < 600 && (await isRaw()); tries++) await page.waitForTimeout(100)
+  t.notOk(await isRaw(), 'the page under the pointer is painted as free')
+  await page.mouse.down()
+  await page.mouse.move(x, y - 30)
+  await page.mouse.up()
+  await page.waitForFunction(
+    (top) => document.getElementById('map-focus').getBoundingClientRect().y < top,
+    y - 15,
+  )
+  await sees('#map-tip h3', `PFN ${pfn + 1}`)
   await page.mouse.wheel(0, 100)
   await sees('#map-place', '8 KiB a cell')
 
@@ -116,6 +131,9 @@ onPage('a lesson', ['--memory', '256M'], async ({ t, m, page, sees, server }) =>
   await sees('#log-lines', 'more order=3')
   await page.selectOption('#log-choice', 'dmesg')
   await sees('#log-lines', 'Mem-Info')
+
+  m.put('reboot', '1')
+  await sees('#log-lines', 'The kernel has reported nothing')
 
   const paper = () => page.evaluate(() => getComputedStyle(document.body).backgroundColor)
   const light = await paper()

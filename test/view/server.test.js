@@ -98,7 +98,7 @@ t.test('serving', needs('fuse'), async (t) => {
     )
   })
 
-  await t.test('it notices a daemon that has gone', async (t) => {
+  await t.test('it notices that the mount has gone', async (t) => {
     t.equal(m.unmount().status, 0)
     const { overview, fault } = await json(url, '/state')
     t.same([overview, fault], [undefined, `The mount at ${root} has gone.`])
