@@ -148,7 +148,7 @@ t.test('linux-2.6: swappiness', async (t) => {
 
 t.test('kswapd rests once one zone that may serve the request is balanced', async (t) => {
   const m = start({ memory: '4G' })
-  m.run('page_cache f size=1M count=1100')
+  m.run('page_cache f size=1M count=1100', '/proc/sys/vm/min_free_kbytes 65536')
   const [normal, dma32] = [m.zone('Normal'), m.zone('DMA32')]
   t.ok(normal.freePages < normal.highPages && dma32.freePages > 400000)
   m.machine.memory.nodes[0].wakeKswapd(0, normal.index)
