@@ -17,6 +17,7 @@ import type { Environment } from './control/environment.js'
 import { formatsOf } from './formats.js'
 import { Log } from './log.js'
 import { assertRepeatable, runScriptLine } from './script.js'
+import { Tracer } from './sys/tracing/tracer.js'
 import { FilesByStore } from './sys/vstore-files.js'
 import { Timers } from './timers.js'
 import { buildTree } from './tree.js'
@@ -37,6 +38,7 @@ export class System implements Environment {
   storeFiles!: FilesByStore
   timers!: Timers
   dmesg!: Dmesg
+  tracer!: Tracer
   questions!: Map<string, () => string | undefined>
   lastVictim: string | undefined
   hasGuessedWatermarks = false
@@ -55,6 +57,7 @@ export class System implements Environment {
     this.storeFiles = new FilesByStore()
     this.timers = new Timers(machine)
     this.dmesg = new Dmesg(machine)
+    this.tracer = new Tracer(machine)
     this.questions = new Map()
     this.lastVictim = undefined
     this.log.clear()

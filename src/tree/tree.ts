@@ -119,7 +119,7 @@ export function buildTree(env: Environment, formats: Formats): Directory {
           }),
         ),
         slab: ifBuiltWith('SLUB', () => slubCachesDirectory(machine.slab)),
-        tracing: tracingDirectory(machine),
+        tracing: tracingDirectory(machine, env.tracer),
       }),
     }),
   })

@@ -3,6 +3,7 @@ import type { Groups } from '../../allocations/groups.js'
 import type { Holders } from '../../allocations/holders.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Log } from '../log.js'
+import type { Tracer } from '../sys/tracing/tracer.js'
 import type { FilesByStore } from '../sys/vstore-files.js'
 import type { Timers } from '../timers.js'
 import type { Dmesg } from '../views/dmesg.js'
@@ -15,6 +16,7 @@ export interface Environment {
   readonly log: Log
   readonly timers: Timers
   readonly dmesg: Dmesg
+  readonly tracer: Tracer
   /** Whether the machine is the likeness of a capture that lacks them. */
   readonly hasGuessedWatermarks: boolean
   /** For each control file that answers questions, by its name: how to answer the last one. */

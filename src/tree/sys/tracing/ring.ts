@@ -62,6 +62,17 @@ export class Ring {
     return pages.flatMap((page) => page.entries).sort((a, b) => a.number - b.number)
   }
 
+  /** The newest `count` entries, oldest first. */
+  latest(count: number): Entry[] {
+    const entries: Entry[] = []
+    for (const pages of this.pagesByCpu.values()) {
+      const wanted = entries.length + count
+      for (let i = pages.length - 1; i >= 0 && entries.length < wanted; i--)
+        entries.push(...pages[i].entries)
+    }
+    return entries.sort((a, b) => a.number - b.number).slice(-count)
+  }
+
   /** Empties the ring for a reader, which leaves the count of events that were overwritten. */
   consume(): Entry[] {
     const entries = this.entries()

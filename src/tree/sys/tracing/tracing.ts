@@ -13,7 +13,7 @@ import {
 import { FilterError } from './filter.js'
 import { renderFormat } from './format.js'
 import type { Entry } from './ring.js'
-import { DEFAULT_BUFFER_KIB, type TraceEvent, Tracer } from './tracer.js'
+import { DEFAULT_BUFFER_KIB, type TraceEvent, type Tracer } from './tracer.js'
 
 const MAX_BUFFER_KIB = 1 << 22
 
@@ -32,8 +32,7 @@ const SYSTEM_FILTER = `### global filter ###
 # Only events with the given fields will be affected.
 # If no events are modified, an error message will be displayed here`
 
-export function tracingDirectory(machine: Machine): Directory {
-  const tracer = new Tracer(machine)
+export function tracingDirectory(machine: Machine, tracer: Tracer): Directory {
   const { ring, events } = tracer
   const text = (entries: readonly Entry[]): string => lines(entries.map((entry) => entry.line()))
   const renderTrace = (): string => {
