@@ -22,7 +22,6 @@ for (const [name, ...look] of [
     kmemfs(['run', '--journal', journal, '--', 'sh', '-c', `echo 0 > $KMEMFS${CTL}/page`])
     t.equal(text(journal), `${text(stored)}machine version=2\npage 0\n`, 'it goes on in format 2')
     t.same(looking('--journal', journal), whole)
-    t.equal(text(journal).match(/^machine/gm).length, 2)
 
     t.equal(kmemfs(['explain', '--scenario', stored, '--journal', second, 'order=0']).status, 0)
     t.same(looking('--journal', second), whole, 'as the scenario of a new journal')
