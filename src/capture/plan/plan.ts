@@ -25,6 +25,20 @@ import { total } from './share.js'
 import { grow, isLow, meminfoPages, type SizedZone, sizeZones } from './sizing.js'
 import { countedSlabs, inferMovablePages } from './usage.js'
 
+/** What meminfo says of the state of pages, or of their holders, that a likeness does not keep. */
+const UNMODELLED_KEYS = [
+  'SwapCached',
+  'Zswap',
+  'Dirty',
+  'Writeback',
+  'VmallocUsed',
+  'Percpu',
+  'ShmemHugePages',
+  'FileHugePages',
+  'HugePages_Rsvd',
+  'HugePages_Surp',
+]
+
 export interface CapturedMachine {
   readonly kernel: KernelName
   readonly pageSize: number
@@ -51,7 +65,7 @@ export function planLikeness(capture: Capture, shape: Shape): CapturedMachine {
   const hugetlbPages = pagesOfPools(wantedPools)
   const needs = { memoryBytes: shape.memoryBytes, slabPages: pagesOfCaches(named), hugetlbPages }
   const zones = sizeZones(capture, kernel, needs)
-  noteTotal(capture, geometry, zones)
+  noteTotal(capture, geometry, zones, shape)
   inferMovablePages(capture, geometry, zones)
 
   const held = holdingsOf(capture, kernel, named, sum(zones, usedPagesOf) - hugetlbPages)
@@ -75,8 +89,11 @@ export function planLikeness(capture: Capture, shape: Shape): CapturedMachine {
   }
   const hardware = hardwareOf(capture, kernel, shape, placed, pools)
   const sysctl = knobsOf(capture, kernel, zones)
+  const dropped = UNMODELLED_KEYS.filter((key) => capture.meminfo[key.toLowerCase()])
+  if (dropped.length > 0)
+    notes.push(`these lines of meminfo are not rebuilt: ${dropped.join(', ')}`)
   notes.push(
-    'a capture gives counts and not places, so the places are made up; per-CPU lists start empty, and all pages are clean',
+    'a capture gives counts and not places, so the places are made up; per-CPU lists start empty',
   )
   return { kernel: name, pageSize, hardware, sysctl, captured }
 }
@@ -89,8 +106,18 @@ function noteRelease({ release, notes }: Capture, kernel: Kernel): void {
   )
 }
 
-function noteTotal(capture: Capture, geometry: PageGeometry, zones: readonly SizedZone[]): void {
+function noteTotal(
+  capture: Capture,
+  geometry: PageGeometry,
+  zones: readonly SizedZone[],
+  { memoryBytes }: Shape,
+): void {
   const managed = sum(zones, (zone) => zone.managedPages)
+  const managedBytes = managed * geometry.pageSize
+  if (Math.abs((memoryBytes ?? managedBytes) - managedBytes) > managedBytes / 50)
+    capture.notes.push(
+      `the capture calls for ${humanSize(managedBytes)}, so --memory was not followed`,
+    )
   const memTotal = meminfoPages(capture, geometry, 'memtotal') ?? managed
   if (Math.abs(memTotal - managed) <= managed / 50) return
   capture.notes.push(

@@ -37,8 +37,16 @@ export function poolsOf(capture: Capture, kernel: Kernel): PlannedPool[] {
 
 /** meminfo counts the pages of the default size. Its line `Hugetlb` includes those of other sizes. */
 function poolsOfMeminfo({ meminfo, notes }: Capture, { geometry }: Kernel): CapturedPool[] {
-  const { hugepagesize: sizeKib, hugepages_total: total = 0, hugepages_free: free = total } = meminfo
-  if (sizeKib === undefined) return []
+  const {
+    hugepagesize: sizeKib,
+    hugepages_total: total = 0,
+    hugepages_free: free = total,
+  } = meminfo
+  if (sizeKib === undefined) {
+    if (total > 0)
+      notes.push('meminfo has no Hugepagesize, so the huge pages are part of captured-other')
+    return []
+  }
   const restKib = (meminfo.hugetlb ?? 0) - total * sizeKib
   if (restKib <= 0) return [{ sizeKib, total, free }]
   const usual = [GIB / KIB, geometry.kib(2 ** geometry.hugeOrder), 2 * KIB]

@@ -13,7 +13,7 @@ import { meminfoPages, type SizedZone } from './sizing.js'
 const { InactiveAnon, ActiveAnon, InactiveFile, ActiveFile, Unevictable } = LruList
 
 /** vmstat's name for each LRU list, and meminfo's. */
-export const LIST_COUNTERS = [
+const LIST_COUNTERS = [
   ['inactive_anon', 'inactive(anon)'],
   ['active_anon', 'active(anon)'],
   ['inactive_file', 'inactive(file)'],

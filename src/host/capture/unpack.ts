@@ -29,14 +29,16 @@ interface Member {
   readonly rank: number
   readonly file: string
   readonly path: string
-  /** Nothing if it is too large. */
-  readonly chunks: Buffer[] | undefined
+  readonly chunks: readonly Buffer[]
+  /** Why it was not read, if it was not. */
+  readonly problem: string | undefined
 }
 
 export async function unpack(path: string): Promise<Unpacked> {
   let [start, bytes] = await withStart(createReadStream(path, { highWaterMark: MIB }))
   const packing = packingOf(start, path)
-  if (packing === 'gzip' || packing === 'xz') [start, bytes] = await withStart(unpacked(bytes, packing))
+  if (packing === 'gzip' || packing === 'xz')
+    [start, bytes] = await withStart(unpacked(bytes, packing))
   const inner = packingOf(start, `what ${path} holds`)
   if (inner === 'tar') return chooseMachine(path, await membersOf(path, limited(path, bytes)))
   if (inner !== undefined) throw new Failure(`${path} is packed twice; unpack it once`)
@@ -88,12 +90,15 @@ async function membersOf(path: string, bytes: AsyncIterable<Buffer>): Promise<Me
   let keptBytes = 0
   let failure: Error | undefined
   const onReadEntry = (entry: ReadEntry): void => {
-    const place = entry.type.endsWith('File') ? placeOf(entry.path) : undefined
-    const chunks = place && entry.size <= MAX_FILE_BYTES ? [] : undefined
-    if (place) members.push({ ...place, path: entry.path, chunks })
-    if (chunks) keptBytes += entry.size
-    if (chunks) entry.on('data', (chunk) => (chunks as Buffer[]).push(Buffer.from(chunk)))
-    else entry.resume()
+    const place = entry.type === 'Directory' ? undefined : placeOf(entry.path)
+    const chunks: Buffer[] = []
+    let problem: string | undefined
+    if (entry.size > MAX_FILE_BYTES) problem = `has more than ${humanSize(MAX_FILE_BYTES)}`
+    if (!entry.type.endsWith('File')) problem = 'is no regular file'
+    if (place) members.push({ ...place, path: entry.path, chunks, problem })
+    if (place === undefined || problem !== undefined) return void entry.resume()
+    keptBytes += entry.size
+    entry.on('data', (chunk) => chunks.push(Buffer.from(chunk)))
   }
   const parser = new Parser({ strict: true, onReadEntry })
   parser.on('error', (error) => (failure ??= error))
@@ -136,12 +141,16 @@ function chooseMachine(path: string, members: readonly Member[]): Unpacked {
     )
   }
   const files = new Map<string, readonly [string, string]>()
-  const skipped = others.slice(0, 1).map((other) => `${path} has such files in ${shown(other)} too; those nearest its top were used`)
+  const skipped = others
+    .slice(0, 1)
+    .map(
+      (other) => `${path} has such files in ${shown(other)} too; those nearest its top were used`,
+    )
   const own = members.filter((member) => member.root === root).sort((a, b) => a.rank - b.rank)
   for (const member of own) {
     const name = `${path}:${printable(member.path)}`
-    if (member.chunks) files.set(member.file, [name, decodeText(Buffer.concat(member.chunks))])
-    else skipped.push(`${name} has more than ${humanSize(MAX_FILE_BYTES)}, so it was left out`)
+    if (member.problem) skipped.push(`${name} ${member.problem}, so it was left out`)
+    else files.set(member.file, [name, decodeText(Buffer.concat(member.chunks))])
   }
   return { files, skipped }
 }

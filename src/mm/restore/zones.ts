@@ -29,7 +29,7 @@ export function restoreZone(zone: Zone, state: ZoneState): ZoneStock {
 }
 
 /** The block joins the list of its page block's type. */
-export function addFreeBlock(zone: Zone, pfn: Pfn, order: number): void {
+function addFreeBlock(zone: Zone, pfn: Pfn, order: number): void {
   if (order < zone.geometry.sectionOrder) zone.memMap.expand(pfn)
   zone.buddy.release(pfn, order, zone.blocks.typeOf(pfn), true)
 }

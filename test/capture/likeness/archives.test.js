@@ -38,6 +38,9 @@ t.test('an sosreport', async (t) => {
     t.same(shown(path), unpacked, `tar ${flags}`)
     t.same(readdirSync(dirname(path)), before, 'nothing is written')
   }
+  const { notes } = start({ from: file(tar(report)) })
+  t.match(notes.join('\n'), /host\/meminfo is no regular file, so it was left out/)
+  t.match(notes.join('\n'), /has such files in .*container too/)
 })
 
 t.test('one packed file', async (t) => {
@@ -51,9 +54,15 @@ t.test('what cannot be used is refused', async (t) => {
     const whole = tar(report, ...flags)
     refuses(whole.subarray(0, whole.length >> 1), /cannot unpack .*damaged or cut short/)
   }
-  refuses(tar(capture({ 'a/proc/meminfo': OTHER, 'b/proc/meminfo': OTHER })), /several machines, such as a and b/)
+  refuses(
+    tar(capture({ 'a/proc/meminfo': OTHER, 'b/proc/meminfo': OTHER })),
+    /several machines, such as a and b/,
+  )
   refuses(tar(capture({ notes: 'hello' })), /has none of zoneinfo/)
-  refuses(tar(capture({ meminfo: OTHER.padEnd(17 << 20) }), '--gzip'), /meminfo has more than 16 MiB/)
+  refuses(
+    tar(capture({ meminfo: OTHER.padEnd(17 << 20) }), '--gzip'),
+    /meminfo has more than 16 MiB/,
+  )
   refuses(tar(capture({ buddyinfo: 'Node 0, zone DMA 1 x' })), /:\.\/buddyinfo:1: cannot use/)
   refuses(Buffer.from('28b52ffd0000', 'hex'), /packed with zstd/)
 })

@@ -36,11 +36,17 @@ t.test('the page size', async (t) => {
   ]) {
     const m = start({ from: capture(files) })
     t.equal(m.machine.geometry.pageSize, kib * 1024, note.source)
-    t.match(m.notes.filter((each) => /^pages have|size of a page/.test(each)), [note])
+    t.match(
+      m.notes.filter((each) => /^pages have|size of a page/.test(each)),
+      [note],
+    )
     t.equal(m.read('check'), 'ok\n')
     if (files.buddyinfo) t.same(m.rows('/proc/buddyinfo'), [files.buddyinfo.trim().split(' ')])
   }
-  const told = start({ from: capture({ zoneinfo: zoneinfo(60001), meminfo: inPages(16) }), pageSize: '64K' })
+  const told = start({
+    from: capture({ zoneinfo: zoneinfo(60001), meminfo: inPages(16) }),
+    pageSize: '64K',
+  })
   t.equal(told.meminfo().MemTotal, 60001 * 64)
   t.match(told.notes.join('\n'), /64 KiB, as --page-size says, but they seem to have 16 KiB/)
   t.throws(
@@ -74,8 +80,16 @@ t.test('the kernel', async (t) => {
 t.test('options beside --from', async (t) => {
   const from = capture({ buddyinfo: buddyinfo(11) })
   t.equal(start({ from, memory: '1G' }).meminfo().MemTotal, 1048576)
+  const sized = start({ from: capture({ meminfo: `${PLAIN}Dirty: 8 kB` }), memory: '1G' })
+  t.match(
+    sized.notes.join('\n'),
+    /calls for 488 MiB, so --memory was not followed[^]*not rebuilt: Dirty$/m,
+  )
   t.throws(() => start({ from, cma: '8M' }), /leave out --cma/)
   const thp = 'sys/kernel/mm/transparent_hugepage/enabled'
-  const m = start({ from: capture({ 'proc/meminfo': PLAIN, [thp]: 'always madvise [never]\n' }), kernel: DISTRO })
+  const m = start({
+    from: capture({ 'proc/meminfo': PLAIN, [thp]: 'always madvise [never]\n' }),
+    kernel: DISTRO,
+  })
   t.equal(m.read(`/${thp}`), 'always madvise [never]\n')
 })
