@@ -1,4 +1,4 @@
-// Builds the page of `kmemfs view`: its TypeScript becomes one script, and the rest is copied.
+// Builds the page of `kmemfs view`: one script, one style sheet, and files that are copied.
 import { copyFileSync } from 'node:fs'
 import { build } from 'esbuild'
 
@@ -14,12 +14,12 @@ const withoutLibraries = {
 
 export async function viewPage() {
   await build({
-    entryPoints: [`./${SOURCE}/main.ts`],
+    entryPoints: [`./${SOURCE}/main.ts`, `./${SOURCE}/style.css`],
     outdir: TARGET,
     bundle: true,
     format: 'esm',
     plugins: [withoutLibraries],
   })
-  for (const name of ['index.html', 'style.css', 'icon.svg'])
+  for (const name of ['index.html', 'icon.svg'])
     copyFileSync(`${SOURCE}/${name}`, `${TARGET}/${name}`)
 }
