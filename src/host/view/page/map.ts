@@ -225,8 +225,10 @@ export class MemoryMap implements Panel {
   }
 
   private room(): Room {
-    const { clientWidth: width, clientHeight: height } = this.frame
-    return { width, height, em: parseFloat(getComputedStyle(this.frame).fontSize) }
+    const { frame } = this
+    // Rounded up, the canvas would call for a scroll bar.
+    const height = Math.floor(frame.getBoundingClientRect().height)
+    return { width: frame.clientWidth, height, em: parseFloat(getComputedStyle(frame).fontSize) }
   }
 }
 
