@@ -143,3 +143,12 @@ t.test('a long list of slabs is counted whole, and drawn in part', async (t) => 
   t.equal(+rows.find(({ list }) => list === 'full').slabs, m.slabinfo('page-sized').slabs)
   t.equal(rows.filter((row) => row.pfn).length, 128)
 })
+
+t.test('events is the end of the trace, across CPUs', async (t) => {
+  const m = start({ memory: '256M' })
+  t.equal(m.read('inspect/events'), '')
+  m.put('/sys/kernel/tracing/events/enable', '1')
+  m.run('alloc_pages a count=900', 'kmalloc k size=900 count=50 cpu=2', 'free a count=20 cpu=1')
+  const trace = m.read('/sys/kernel/tracing/trace').split('\n')
+  t.equal(m.read('inspect/events'), trace.slice(-201).join('\n'))
+})

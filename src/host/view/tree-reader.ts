@@ -25,13 +25,13 @@ export class TreeReader {
   }
 
   async overview(): Promise<Overview> {
-    const [fields, where, zones, slabinfo, pools, trace, log, dmesg] = await Promise.all([
+    const [fields, where, zones, slabinfo, pools, events, log, dmesg] = await Promise.all([
       this.read(`${INSPECT}/machine`),
       this.read(`${CONTROL_DIRECTORY}where`),
       this.read(`${INSPECT}/zones`),
       this.read('proc/slabinfo'),
       readdir(join(this.root, POOLS)),
-      this.tail('sys/kernel/tracing/trace'),
+      this.read(`${INSPECT}/events`),
       this.tail(`${CONTROL_DIRECTORY}log`),
       this.tail(`${CONTROL_DIRECTORY}dmesg`),
     ])
@@ -46,7 +46,7 @@ export class TreeReader {
       zones: parse.parseZones(zones),
       caches: parse.parseSlabinfo(slabinfo),
       pools,
-      events: trace.filter((line) => !line.startsWith('#')),
+      events: events.split('\n').slice(0, -1),
       log,
       dmesg,
     }

@@ -3,6 +3,7 @@
  * `kmemfs view`. The question is in a file's name. Those names are not listed, so they cost
  * nothing until they are read, and `grep -r` and `export` pass them by.
  */
+import { lines } from '../../../text/format.js'
 import { type Directory, type Node, type TextFile, textFile } from '../../../vfs/nodes.js'
 import type { Environment } from '../../control/environment.js'
 import { renderCache } from './cache.js'
@@ -10,10 +11,14 @@ import { renderMachine, renderZones } from './machine.js'
 import { renderNamedPage } from './names.js'
 import { MAX_CELLS, parseCellsName, parsePfn, renderCells } from './ranges.js'
 
+/** `trace` renders the whole ring, which may take seconds. */
+const LATEST_EVENTS = 200
+
 const README = `These files only read. Those in capitals, and stamp, are not listed: name one to read it.
 
 machine                the kernel, the page size and the simulated time
 zones                  each zone's range, watermarks and free blocks by order
+events                 the last ${LATEST_EVENTS} lines of sys/kernel/tracing/trace
 pages/PFN              one page's descriptor, and the names of the items in it
 cells/FIRST-END        who owns the pages from PFN FIRST up to END
 cells/FIRST-END:ORDER  the same, in at most ${MAX_CELLS} cells of 2^ORDER pages
@@ -33,6 +38,9 @@ export function liveFiles(env: Environment): Record<string, Node> {
       cells: questions(
         (name) => parseCellsName(name, machine.memory),
         (asked) => renderCells(machine.memory, asked),
+      ),
+      events: textFile(() =>
+        lines(env.tracer.ring.latest(LATEST_EVENTS).map((each) => each.line())),
       ),
       machine: textFile(() => renderMachine(machine)),
       pages: questions(
