@@ -86,26 +86,18 @@ t.test('any free lists can be rebuilt', async (t) => {
     minLength: 11,
     maxLength: 11,
   })
-  holds(
-    t,
-    'with the same numbers',
-    40,
-    row,
-    row,
-    oneOf(...KERNELS, 'linux-6.12-distro'),
-    (low, high, kernel) => {
-      const m = start({
-        kernel,
-        from: capture({
-          buddyinfo: `Node 0, zone DMA ${low.join(' ')}\nNode 0, zone Normal ${high.join(' ')}`,
-        }),
-      })
-      assert.deepEqual(
-        [m.buddyinfo('DMA'), m.buddyinfo('Normal'), m.read('check')],
-        [low, high, 'ok\n'],
-      )
-    },
-  )
+  holds(t, 'with the same numbers', 40, row, row, oneOf(...KERNELS), (low, high, kernel) => {
+    const m = start({
+      kernel,
+      from: capture({
+        buddyinfo: `Node 0, zone DMA ${low.join(' ')}\nNode 0, zone Normal ${high.join(' ')}`,
+      }),
+    })
+    assert.deepEqual(
+      [m.buddyinfo('DMA'), m.buddyinfo('Normal'), m.read('check')],
+      [low, high, 'ok\n'],
+    )
+  })
 })
 
 t.test('one file', async (t) => {

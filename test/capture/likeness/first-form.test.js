@@ -3,9 +3,9 @@
 import { createHash } from 'node:crypto'
 import { readFileSync } from 'node:fs'
 import t from 'tap'
-import { CTL, KERNELS, pathOf, start } from '../../support/machines.js'
+import { CTL, pathOf, start } from '../../support/machines.js'
 
-for (const kernel of KERNELS) {
+for (const kernel of ['linux-2.6', 'linux-6.1', 'linux-6.12']) {
   t.test(kernel, async (t) => {
     const stem = pathOf(`test/capture/likeness/first-form/${kernel}`)
     const m = start({ scenario: `${stem}.journal` })

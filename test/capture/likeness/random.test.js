@@ -27,22 +27,46 @@ const zone = fc.record({
 })
 
 const machine = fc.record({
-  kernel: oneOf(...KERNELS, 'linux-6.12-distro'),
+  kernel: oneOf(...KERNELS),
   // The KiB in a page, the number of orders and the order of a page block.
-  shape: oneOf([4, 11, 9], [4, 11, 9], [4, 11, 10], [4, 13, 9], [16, 12, 11], [64, 9, 8], [64, 9, 5]),
+  shape: oneOf(
+    [4, 11, 9],
+    [4, 11, 9],
+    [4, 11, 10],
+    [4, 13, 9],
+    [16, 12, 11],
+    [64, 9, 8],
+    [64, 9, 5],
+  ),
   zones: fc.tuple(zone, zone),
-  names: oneOf(['0 DMA', '0 Normal'], ['0 Normal', '0 HighMem'], ['0 Normal', '8 Normal'], ['0 DMA32', '0 Movable']),
+  names: oneOf(
+    ['0 DMA', '0 Normal'],
+    ['0 Normal', '0 HighMem'],
+    ['0 Normal', '8 Normal'],
+    ['0 DMA32', '0 Movable'],
+  ),
   pages: some(fc.oneof(upTo(300), upTo(6000)), KEYS.length),
   hugePages: upTo(3),
   slabs: some(upTo(150), 3),
-  files: fc.subarray(['zoneinfo', 'buddyinfo', 'pagetypeinfo', 'slabinfo', 'meminfo'], { minLength: 1 }),
+  files: fc.subarray(['zoneinfo', 'buddyinfo', 'pagetypeinfo', 'slabinfo', 'meminfo'], {
+    minLength: 1,
+  }),
 })
 
-function filesOf({ shape: [kib, orders, blockOrder], zones, names, pages, hugePages, slabs, files }) {
+function filesOf({
+  shape: [kib, orders, blockOrder],
+  zones,
+  names,
+  pages,
+  hugePages,
+  slabs,
+  files,
+}) {
   const each = (text) =>
     zones.map((one, i) => text(one, `Node ${names[i].replace(' ', ', zone ')}`)).join('\n')
   const row = (counts) => counts.slice(0, orders).map((count, order) => count >> order)
-  const totals = (free) => row(free[0]).map((_, order) => free.reduce((sum, counts) => sum + row(counts)[order], 0))
+  const totals = (free) =>
+    row(free[0]).map((_, order) => free.reduce((sum, counts) => sum + row(counts)[order], 0))
   const all = {
     zoneinfo: each(
       ({ managed, reserved }, title) =>
@@ -51,12 +75,18 @@ function filesOf({ shape: [kib, orders, blockOrder], zones, names, pages, hugePa
     buddyinfo: each(({ free }, title) => `${title} ${totals(free).join(' ')}`),
     pagetypeinfo: [
       `Page block order: ${blockOrder}`,
-      each(({ free }, title) => TYPES.map((type, i) => `${title}, type ${type} ${row(free[i]).join(' ')}`).join('\n')),
+      each(({ free }, title) =>
+        TYPES.map((type, i) => `${title}, type ${type} ${row(free[i]).join(' ')}`).join('\n'),
+      ),
       `Number of blocks type ${TYPES.join(' ')}`,
       each(({ blocks }, title) => `${title} ${blocks.join(' ')}`),
     ].join('\n'),
     slabinfo: slabinfoOf(
-      ...[['dentry', 192, 1], ['ext4_inode_cache', 1096, 8], ['kmalloc-512', 512, 4]].map(([name, size, length], i) => {
+      ...[
+        ['dentry', 192, 1],
+        ['ext4_inode_cache', 1096, 8],
+        ['kmalloc-512', 512, 4],
+      ].map(([name, size, length], i) => {
         const perSlab = Math.floor((length * kib * 1024) / size)
         const objects = Math.floor(0.95 * slabs[i] * perSlab)
         return [name, objects >> 1, objects, size, perSlab, length, slabs[i]]
@@ -91,7 +121,12 @@ t.test('likenesses', async (t) => {
   holds(t, 'stay sound', 60, machine, sequenceOf(step, 12), (described, steps) => {
     const { kernel, shape } = described
     const files = filesOf(described)
-    const plan = planMachine({ from: capture(files), kernel, pageSize: `${shape[0]}K`, memory: '256M' })
+    const plan = planMachine({
+      from: capture(files),
+      kernel,
+      pageSize: `${shape[0]}K`,
+      memory: '256M',
+    })
     const header = parseMachineLine(journalHeader(plan.blueprint).replace('machine ', ''))
     const m = wrap(startMachine({ blueprint: blueprintOfJournal('journal', header) }))
     const words = (text) => text.trim().split(/\s+/)
@@ -102,7 +137,8 @@ t.test('likenesses', async (t) => {
     assert.equal(m.read('check'), 'ok\n')
     for (const each of m.files.list(`${CTL}/allocations`)) m.put('free', each)
     const left = m.meminfo()
-    for (const key of ['AnonPages', 'Cached', 'Buffers', 'Mapped', 'PageTables']) assert.equal(left[key], 0, key)
+    for (const key of ['AnonPages', 'Cached', 'Buffers', 'Mapped', 'PageTables'])
+      assert.equal(left[key], 0, key)
     assert.equal(m.read('check'), 'ok\n')
   })
 })
