@@ -48,6 +48,11 @@ const STRETCH = 1024
 const pickedRefs = new Int32Array(STRETCH)
 const pickedSizes = new Int32Array(STRETCH)
 
+/** Fresh memory is slow to touch, so the arrays of the last name that was emptied are used again. */
+let spare: Int32Array<ArrayBuffer>[] = []
+const LEAST_SPARE = 1 << 12
+const MOST_SPARE = 1 << 20
+
 export class Group {
   length = 0
   /** Changes whenever the items do. */
@@ -73,7 +78,7 @@ export class Group {
     const { start, length } = this
     if (start + length + count <= this.refs.length) return
     const moved = (items: Int32Array): Int32Array<ArrayBuffer> => {
-      const larger = new Int32Array(Math.max(length + count, 2 * length, 4))
+      const larger = newItems(Math.max(length + count, 2 * length, 4))
       larger.set(items.subarray(start, start + length))
       return larger
     }
@@ -206,7 +211,17 @@ export class Group {
     this.length -= to - from
     this.runs = this.runs.filter((run) => run.length > 0)
     this.version++
+    if (this.length === 0 && this.refs.length >= LEAST_SPARE && this.refs.length <= MOST_SPARE) {
+      spare = [this.refs, this.sizes]
+      this.refs = this.sizes = new Int32Array(0)
+      this.start = 0
+    }
   }
+}
+
+function newItems(length: number): Int32Array<ArrayBuffer> {
+  const fits = spare.length > 0 && spare[0].length >= length && spare[0].length <= 4 * length
+  return (fits && spare.pop()) || new Int32Array(length)
 }
 
 function freePicked(holder: Holder, count: number, cpu: number): void {
