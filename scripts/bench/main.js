@@ -1,8 +1,9 @@
 // npm run bench [-- NAME...]: measures each row beside its peer. docs/performance.md has the methods.
 import { table } from '../../dist/text/format.js'
+import { captures } from './capture-rows.js'
 import { garbage, latency, scale, workloads, zram } from './rows.js'
 
-const benchmarks = { workloads, latency, zram, scale, garbage }
+const benchmarks = { workloads, latency, zram, scale, garbage, captures }
 const known = Object.keys(benchmarks)
 const names = process.argv.length > 2 ? process.argv.slice(2) : known
 if (!names.every((name) => known.includes(name))) {

@@ -11,7 +11,7 @@ export const CTL = 'sys/kernel/debug/kmemfs'
 
 export const pathOf = (relative) => fileURLToPath(new URL(`../../${relative}`, import.meta.url))
 
-export const MAIN = pathOf('dist/cli/main.js')
+export const MAIN = pathOf('dist/cli/launcher.cjs')
 
 export function median(values) {
   return values.toSorted((a, b) => a - b)[values.length >> 1]

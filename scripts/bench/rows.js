@@ -72,33 +72,45 @@ async function inScratch(work) {
   }
 }
 
+const SCRIPTS = {
+  'linux-6.1': ['pages', 'kmalloc', 'zsmalloc'],
+  'linux-6.12': ['pages', 'kmalloc', 'zsmalloc'],
+  'linux-6.12-distro': ['pages', 'kmalloc', 'zsmalloc', 'compact'],
+}
+
+/** How many times as fast as QEMU each transport should be. */
+const TARGETS = { direct: 10, native: 6 }
+
 export async function* workloads() {
-  for (const kernel of ['linux-6.1', 'linux-6.12']) {
+  for (const [kernel, scripts] of Object.entries(SCRIPTS)) {
     const hasPeer = existsSync(join(tmpdir(), 'reference-kernel', kernel))
-    const peer = `scripts/reference-kernel/build ${kernel}`
+    const row = (work, ours, theirs, least) =>
+      hasPeer
+        ? asFast(work, ours, theirs, least)
+        : absent(work, ms(ours), `scripts/reference-kernel/build ${kernel}`)
     const record = (script) =>
+      hasPeer &&
       typical(3, () =>
         milliseconds(() => call(pathOf('scripts/reference-kernel/record'), [kernel, script])),
       )
-    const bootTime =
-      hasPeer &&
-      (await inScratch(
-        (folder) => (writeFileSync(`${folder}/empty.sh`, ''), record(`${folder}/empty.sh`)),
-      ))
-    const ours = await runTrue('--kernel', kernel)
-    yield hasPeer
-      ? asFast(`run -- true, ${kernel}`, ours, bootTime, 6)
-      : absent(`run -- true, ${kernel}`, ms(ours), peer)
+    const bootTime = await inScratch((folder) => {
+      writeFileSync(`${folder}/empty.sh`, '')
+      return record(`${folder}/empty.sh`)
+    })
+    yield row(`run -- true, ${kernel}`, await runTrue('--kernel', kernel), bootTime, 6)
 
-    for (const name of ['pages', 'kmalloc', 'zsmalloc']) {
+    const machine = ['--machine', pathOf(`test/conformance/${kernel}/machine.json`)]
+    for (const name of scripts) {
       const script = pathOf(`scripts/bench/${name}.sh`)
-      const machine = ['--machine', pathOf(`test/conformance/${kernel}/machine.json`)]
-      const time = await typical(5, () =>
-        withMount(machine, (KMEMFS) => milliseconds(() => call('sh', [script], { KMEMFS }))),
-      )
-      yield hasPeer
-        ? asFast(`${name}.sh, ${kernel}`, time, (await record(script)) - bootTime, 10)
-        : absent(`${name}.sh, ${kernel}`, ms(time), peer)
+      const theirs = (await record(script)) - bootTime
+      for (const [transport, least] of Object.entries(TARGETS)) {
+        const ours = await typical(5, () =>
+          withMount([...machine, '--fuse', transport], (KMEMFS) =>
+            milliseconds(() => call('sh', [script], { KMEMFS })),
+          ),
+        )
+        yield row(`${name}.sh, ${kernel}, ${transport}`, ours, theirs, least)
+      }
     }
   }
 }
@@ -128,39 +140,47 @@ function takingTurns(action, roots) {
   return times.map(median)
 }
 
-/** Waking a thread on another CPU costs more than a request does, and where threads land is luck. */
 export async function* latency() {
+  const lxcfs = (root) => ['lxcfs', '--foreground', '--pidfile', `${root}.pid`, root]
+  const hasLxcfs = process.getuid() === 0 && spawnSync('lxcfs', ['--version']).status === 0
+  const work = 'read meminfo, direct against lxcfs'
+  yield await withMount(['--fuse', 'direct'], (ours) => {
+    if (!hasLxcfs)
+      return absent(work, us(...takingTurns(readMeminfo, [ours])), 'the lxcfs package, and root')
+    return withDaemon(lxcfs, (theirs) => {
+      rmSync(`${theirs}.pid`, { force: true })
+      return asLong(work, ...takingTurns(readMeminfo, [ours, theirs]), 1, us)
+    })
+  })
+  yield* await onOneCpu(overheadRows)
+}
+
+/** Waking a thread on another CPU costs more than a request does, and would hide kmemfs's share. */
+async function onOneCpu(measure) {
   const cpus = /Cpus_allowed_list:\s*(\S+)/.exec(readFileSync('/proc/self/status', 'utf8'))[1]
   const pin = (list) => call('taskset', ['--cpu-list', '--pid', list, `${process.pid}`])
   pin(`${parseInt(cpus)}`)
   try {
-    yield* latencyRows()
+    return await measure()
   } finally {
     pin(cpus)
   }
 }
 
-async function* latencyRows() {
+function overheadRows() {
   const nullFs = (root) => [process.execPath, pathOf('scripts/bench/null-fs.js'), root]
-  const lxcfs = (root) => ['lxcfs', '--foreground', '--pidfile', `${root}.pid`, root]
-  const hasLxcfs = process.getuid() === 0 && spawnSync('lxcfs', ['--version']).status === 0
-  yield* await withMount([], async (ours) => {
-    const rows = await withDaemon(nullFs, (theirs) => [
-      asLong(
-        'read meminfo, against a do-nothing mount',
-        ...takingTurns(readMeminfo, [ours, theirs]),
-        1.2,
-        us,
+  return withMount(['--fuse', 'native'], (ours) =>
+    withDaemon(nullFs, (theirs) =>
+      Object.entries({ 'read meminfo': readMeminfo, echo }).map(([work, action]) =>
+        asLong(
+          `${work}, native against a do-nothing mount`,
+          ...takingTurns(action, [ours, theirs]),
+          1.2,
+          us,
+        ),
       ),
-      asLong('echo, against a do-nothing mount', ...takingTurns(echo, [ours, theirs]), 1.2, us),
-    ])
-    const work = 'read meminfo, against lxcfs'
-    if (!hasLxcfs) return [...rows, absent(work, rows[0][1], 'the lxcfs package, and root')]
-    return withDaemon(lxcfs, (theirs) => {
-      rmSync(`${theirs}.pid`, { force: true })
-      return [...rows, asLong(work, ...takingTurns(readMeminfo, [ours, theirs]), 1, us)]
-    })
-  })
+    ),
+  )
 }
 
 export async function* zram() {
@@ -199,6 +219,8 @@ export async function* scale() {
   const resident = (options) => withMount(options, (_root, pid) => statusBytes(pid, 'VmHWM') / MB)
   yield asLong('boot 1 TiB, against 4 GiB', await runTrue(...terabyte), await runTrue(), 3, ms)
   yield within('resident memory of 1 TiB', await resident(terabyte), 300, 'MB')
+  const distro = [...terabyte, '--kernel', 'linux-6.12-distro']
+  yield within('the same on linux-6.12-distro', await resident(distro), 300, 'MB')
   yield within('resident memory of 64 GiB', await resident(['--memory', '64G']), 150, 'MB')
 
   // A first round lets the compiler finish, which would otherwise flatter the larger count.
