@@ -13,9 +13,9 @@ write(
   'control-files.md',
   `# Control files
 
-They are in \`sys/kernel/debug/kmemfs\`, and \`cat\` on one prints its entry below. A key in brackets
-may be left out, and shows its default if it has one. [The tree](tree.md) has the syntax of lines
-and their errors. \`node scripts/write-docs.js\` writes this page.
+You make the machine do something by writing a line to one of these files. They are in
+\`sys/kernel/debug/kmemfs\`, and reading one prints its entry below. A key in brackets may be left out,
+and shows its default if it has one. [The tree](tree.md) has the syntax of lines and their errors. \`node scripts/write-docs.js\` writes this page.
 
 ${entries.join('\n')}`,
 )
