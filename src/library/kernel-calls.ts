@@ -6,7 +6,7 @@ import { Gfp } from '../mm/page/gfp.js'
 import type { Alias } from '../mm/slab/alias.js'
 import { invalid, parseFlags, parseName } from '../text/values.js'
 import { CACHE_FLAGS } from '../tree/control/slab.js'
-import { got, Handles, whole } from './session.js'
+import { checkedInteger, Handles, orOutOfMemory } from './session.js'
 import { TreeCalls } from './tree-calls.js'
 import type {
   Cache,
@@ -65,8 +65,8 @@ export class KernelCalls extends TreeCalls {
     if (align && !isPowerOfTwo(align)) throw invalid(`align is ${align}; it must be a power of two`)
     const spec = {
       name: parseName(name),
-      sizeBytes: whole(size, 'size', 1),
-      alignBytes: whole(align ?? 0, 'align', 0),
+      sizeBytes: checkedInteger(size, 'size', 1),
+      alignBytes: checkedInteger(align ?? 0, 'align', 0),
       flags: flags ? parseFlags(flags.replace(/\s/g, ''), CACHE_FLAGS) : 0,
       construct: session.guarded(ctor),
       destruct: session.guarded(dtor),
@@ -83,7 +83,7 @@ export class KernelCalls extends TreeCalls {
     return this.session.allocate(options, (gfp) => {
       const alias = this.#caches.get(handle)
       const { cache } = alias
-      const object = got(alias.allocate(gfp))
+      const object = orOutOfMemory(alias.allocate(gfp))
       const made = this.#object(
         cache.addressOf(object),
         cache.spec.sizeBytes,
@@ -115,7 +115,7 @@ export class KernelCalls extends TreeCalls {
   kmalloc(size: number, options: CallOptions = {}): SlabObject {
     return this.session.allocate(options, (gfp) => {
       const general = this.session.machine.slab.general(gfp)
-      const ref = got(general.allocate(whole(size, 'size', 1), gfp))
+      const ref = orOutOfMemory(general.allocate(checkedInteger(size, 'size', 1), gfp))
       return this.#object(general.addressOf(ref, size), size, () => general.free(ref, size))
     })
   }
@@ -127,7 +127,7 @@ export class KernelCalls extends TreeCalls {
   vmalloc(size: number, options: CallOptions = {}): VmArea {
     const { vmalloc } = this.session.machine
     return this.session.allocate(options, (gfp) => {
-      const area = vmalloc.allocate('library', whole(size, 'size', 1), gfp)
+      const area = vmalloc.allocate('library', checkedInteger(size, 'size', 1), gfp)
       if (area === undefined) throw outOfMemory()
       const handle: VmArea = { kind: 'area', address: vmalloc.addressOf(area.firstPage), size }
       this.#memory.issue(handle, {
@@ -159,8 +159,12 @@ export class KernelCalls extends TreeCalls {
   #pages(order: number, options: CallOptions, adjust = (gfp: number): number => gfp): Pages {
     const { pages, geometry } = this.session.machine
     return this.session.allocate(options, (gfp) => {
-      const pfn = got(
-        pages.allocate(adjust(gfp), whole(order, 'order', 0, geometry.topOrder), Owner.Raw),
+      const pfn = orOutOfMemory(
+        pages.allocate(
+          adjust(gfp),
+          checkedInteger(order, 'order', 0, geometry.topOrder),
+          Owner.Raw,
+        ),
       )
       const handle: Pages = { kind: 'pages', pfn, order, size: geometry.bytesOfOrder(order) }
       this.#memory.issue(handle, {
@@ -201,7 +205,12 @@ export class KernelCalls extends TreeCalls {
   ): void {
     const { contents, geometry } = this.session.machine.memory
     const allocation = this.#memory.get(memory)
-    whole(length, 'the length', 0, memory.size - whole(offset, 'offset', 0, memory.size))
+    checkedInteger(
+      length,
+      'the length',
+      0,
+      memory.size - checkedInteger(offset, 'offset', 0, memory.size),
+    )
     contents.assertRoomFor(length)
     forEachPiece(
       allocation.offset + offset,

@@ -9,7 +9,7 @@ import type { ZsPool } from '../mm/zsmalloc/pool.js'
 import { invalid, parseBounded, parseName } from '../text/values.js'
 import { MAX_CHAIN, MIN_CHAIN } from '../tree/control/zsmalloc.js'
 import { KernelCalls } from './kernel-calls.js'
-import { got, Handles, whole } from './session.js'
+import { checkedInteger, Handles, orOutOfMemory } from './session.js'
 import type { CallOptions, Guest, OsvObject, Pool, Store, VstoreHandle, ZsHandle } from './types.js'
 
 interface Held<Owner> {
@@ -41,7 +41,7 @@ export class Machine extends KernelCalls {
 
   zsCreatePool(name: string, { chain }: { readonly chain?: number } = {}): Pool {
     const options = {
-      chain: chain === undefined ? undefined : whole(chain, 'chain', MIN_CHAIN, MAX_CHAIN),
+      chain: chain === undefined ? undefined : checkedInteger(chain, 'chain', MIN_CHAIN, MAX_CHAIN),
     }
     return this.session.allocate({}, () =>
       this.#pools.issue(
@@ -56,7 +56,7 @@ export class Machine extends KernelCalls {
       const owner = this.#pools.get(pool)
       return this.#zsHandles.issue(
         { kind: 'zsmalloc', size },
-        { owner, ref: got(owner.allocate(whole(size, 'size', 0), gfp)) },
+        { owner, ref: orOutOfMemory(owner.allocate(checkedInteger(size, 'size', 0), gfp)) },
       )
     })
   }
@@ -109,7 +109,7 @@ export class Machine extends KernelCalls {
       const owner = this.#stores.get(store)
       return this.#vstoreHandles.issue(
         { kind: 'vstore', size: data.length },
-        { owner, ref: got(owner.write(data, gfp)) },
+        { owner, ref: orOutOfMemory(owner.write(data, gfp)) },
       )
     })
   }
@@ -136,7 +136,7 @@ export class Machine extends KernelCalls {
       const guest = machine.osv.create(
         parseName(name),
         memoryBytes,
-        whole(cpus ?? machine.memory.cpus, 'cpus', 1, MAX_CPUS),
+        checkedInteger(cpus ?? machine.memory.cpus, 'cpus', 1, MAX_CPUS),
       )
       if (guest === undefined) throw outOfMemory()
       return this.#guests.issue({ kind: 'guest', name }, guest)
@@ -149,11 +149,15 @@ export class Machine extends KernelCalls {
     size: number,
     { align, cpu = 0 }: { readonly align?: number; readonly cpu?: number } = {},
   ): OsvObject {
-    if (align !== undefined && !isPowerOfTwo(whole(align, 'align', 1)))
+    if (align !== undefined && !isPowerOfTwo(checkedInteger(align, 'align', 1)))
       throw invalid(`align is ${align}; it must be a power of two`)
     return this.session.call({}, () => {
       const owner = this.#guests.get(guest)
-      const ref = owner.malloc(whole(size, 'size', 0), whole(cpu, 'cpu', 0, owner.cpus - 1), align)
+      const ref = owner.malloc(
+        checkedInteger(size, 'size', 0),
+        checkedInteger(cpu, 'cpu', 0, owner.cpus - 1),
+        align,
+      )
       if (ref === NONE) throw new KernelError('ENOMEM', 'the guest has no free range that large')
       return this.#osvObjects.issue(
         { kind: 'osv', address: ref * GRAIN_BYTES, size, usedSize: owner.footprint(ref)[1] },
@@ -165,7 +169,7 @@ export class Machine extends KernelCalls {
   osvFree(guest: Guest, object: OsvObject, { cpu = 0 }: { readonly cpu?: number } = {}): void {
     this.session.call({}, () => {
       const { owner } = ownedBy(this.#guests.get(guest), this.#osvObjects.get(object))
-      whole(cpu, 'cpu', 0, owner.cpus - 1)
+      checkedInteger(cpu, 'cpu', 0, owner.cpus - 1)
       owner.free(this.#osvObjects.retire(object).ref, cpu)
     })
   }

@@ -36,12 +36,12 @@ export class Handles<H extends object, T> {
   }
 }
 
-export function whole(value: number, what: string, low: number, high = Infinity): number {
+export function checkedInteger(value: number, what: string, low: number, high = Infinity): number {
   return parseBounded(String(value), what, low, high)
 }
 
 /** Throws if an allocator gave nothing. */
-export function got(ref: number): number {
+export function orOutOfMemory(ref: number): number {
   if (ref === NONE) throw outOfMemory()
   return ref
 }
@@ -62,11 +62,11 @@ export class Session {
     if (this.isBusy)
       throw new KernelError('EBUSY', 'a constructor or destructor may not call the machine')
     const gfp = parseGfp(String(options.gfp ?? 'GFP_KERNEL').replace(/\s/g, ''), machine.kernel.gfp)
-    const cpu = whole(options.cpu ?? 0, 'cpu', 0, machine.memory.cpus - 1)
+    const cpu = checkedInteger(options.cpu ?? 0, 'cpu', 0, machine.memory.cpus - 1)
     const node =
       options.node === undefined
         ? undefined
-        : whole(options.node, 'node', 0, machine.memory.nodes.length - 1)
+        : checkedInteger(options.node, 'node', 0, machine.memory.nodes.length - 1)
     machine.pages.context.runOn(cpu, node)
     this.isBusy = true
     try {

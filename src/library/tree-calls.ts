@@ -1,7 +1,7 @@
 /** The library's access to the tree, by the same paths as on a mount. */
 import { posix } from 'node:path'
 import { CONTROL_DIRECTORY } from '../text/change-lines.js'
-import { type Session, whole } from './session.js'
+import { checkedInteger, type Session } from './session.js'
 
 export class TreeCalls {
   /** @internal */
@@ -21,9 +21,9 @@ export class TreeCalls {
   readBytes(path: string, offset = 0, length?: number): Uint8Array {
     const { files } = this.session.system
     const file = normal(path)
-    whole(offset, 'offset', 0)
+    checkedInteger(offset, 'offset', 0)
     return this.session.call({}, () => {
-      const wanted = length === undefined ? Infinity : whole(length, 'length', 0)
+      const wanted = length === undefined ? Infinity : checkedInteger(length, 'length', 0)
       if (files.resolve(file).kind !== 'data')
         return new Uint8Array(files.readFile(file).subarray(offset, offset + wanted))
       const bytes = new Uint8Array(Math.max(0, Math.min(wanted, files.stat(file).size - offset)))
@@ -36,7 +36,7 @@ export class TreeCalls {
     const { files } = this.session.system
     const file = normal(path)
     const bytes = Buffer.from(content)
-    const start = whole(offset ?? 0, 'offset', 0)
+    const start = checkedInteger(offset ?? 0, 'offset', 0)
     this.session.call({}, () => {
       const folder = files.resolve(posix.dirname(file))
       if (folder.kind === 'directory' && folder.create && !folder.lookup(posix.basename(file)))
