@@ -5,7 +5,7 @@ import { count, counted, MARK_MS, type Panel, percent, shortCount, sizeOf } from
 
 /**
  * The watermarks are tiny beside a zone, so the gauge is not to scale. Each of none, min, low, high
- * and the whole zone has a fixed place on it, and it is linear between them.
+ * and the whole zone has a fixed place on it, and it is logarithmic between them.
  */
 const GAUGE_PLACES = [0, 0.1, 0.33, 0.56, 1]
 
@@ -69,10 +69,10 @@ function heading(zone: ZoneFigures, index: number, overview: Overview): Element 
 
 function gauge(zone: ZoneFigures): Element {
   const { free, min, low, high, managed } = zone
-  const levels = [0, min, low, high, Math.max(high, managed)]
-  const i = levels.findLastIndex((level) => level <= free)
+  const [level, ...levels] = [free, 0, min, low, high, Math.max(high, managed)].map(Math.log1p)
+  const i = levels.findLastIndex((each) => each <= level)
   const [from, to = from] = GAUGE_PLACES.slice(i)
-  const share = from + (to - from) * ((free - levels[i]) / (levels[i + 1] - levels[i]) || 0)
+  const share = from + (to - from) * ((level - levels[i]) / (levels[i + 1] - levels[i]) || 0)
   const marks = Object.entries({ min, low, high }).map(([name, pages], n) =>
     element('span', { style: `left: ${percent(GAUGE_PLACES[n + 1])}` }, `${name} ${count(pages)}`),
   )
