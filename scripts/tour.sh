@@ -19,6 +19,7 @@ try() {
 }
 
 topic 'The buddy allocator'
+say "\$CTL is the folder of control files, $CTL."
 say 'Free memory is kept in blocks of 1, 2, 4 ... 1024 pages: one column for each order.'
 try 'cat proc/buddyinfo'
 say 'Taking 32 pages from zone DMA halves a block of 1024 five times, and leaves a half each time.'
@@ -27,6 +28,13 @@ try 'head -n 1 proc/buddyinfo'
 say 'Freeing it merges the buddies again.'
 try 'echo buf > $CTL/free'
 try 'head -n 1 proc/buddyinfo'
+
+topic 'Tracing'
+say 'Events show the steps between. This request finds a block of order 8, and halves it twice.'
+try 'echo buddy_split buddy_merge > sys/kernel/tracing/set_event'
+try "echo 'buf order=6 gfp=GFP_KERNEL|GFP_DMA|__GFP_MOVABLE' > \$CTL/alloc_pages; echo buf > \$CTL/free"
+try "grep -o 'buddy_.*' sys/kernel/tracing/trace_pipe"
+try 'echo > sys/kernel/tracing/set_event'
 
 topic 'Per-CPU page lists'
 say 'One page for CPU 1 fetches a whole batch. The rest wait on its list, and do not count as free.'
