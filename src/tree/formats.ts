@@ -8,12 +8,14 @@ import { type VmstatKeys, vmstatKeysOf } from './proc/vmstat-keys.js'
 import { renderOldZoneinfo, renderZoneinfo } from './proc/zoneinfo.js'
 import type { ZramFormat } from './sys/zram.js'
 import { BAND_COLUMNS, type FullnessColumn, GROUP_COLUMNS } from './sys/zsmalloc.js'
+import type { DmesgFormat } from './views/dmesg.js'
 
 export interface Formats {
   readonly vmstat: VmstatKeys
   readonly meminfo: MeminfoFormat
   readonly sysctl: SysctlFormat
   readonly zram: ZramFormat
+  readonly dmesg: DmesgFormat
   readonly fullnessColumns: readonly FullnessColumn[]
   /** The files that this version does not have yet. */
   readonly missing: readonly ('pagetypeinfo' | 'vmallocinfo' | 'extfrag')[]
@@ -42,6 +44,11 @@ function linux61(kernel: Kernel): Formats {
       invalidIoWidth: 8,
       algorithmAfterReset: 'kept',
     },
+    dmesg: {
+      reports: 'full',
+      rssColumns: [],
+      taskPrefix: (cpu, pid) => `CPU: ${cpu} PID: ${pid} Comm:`,
+    },
     fullnessColumns: GROUP_COLUMNS,
     missing: [],
     swapsGap: '\t\t',
@@ -55,6 +62,7 @@ function linux26(kernel: Kernel): Formats {
     ...later,
     meminfo: meminfo26(kernel.config),
     sysctl: { ...later.sysctl, maxSwappiness: 100, reserveRatios: 3, knobs: KNOBS_2_6 },
+    dmesg: { reports: 'terse', rssColumns: [], taskPrefix: (_cpu, pid) => `Pid: ${pid}, comm:` },
     missing: ['pagetypeinfo', 'vmallocinfo', 'extfrag'],
     swapsGap: '\t',
     zoneinfo: (machine) => renderOldZoneinfo(machine, later.vmstat),
@@ -73,6 +81,11 @@ function linux612(kernel: Kernel): Formats {
       compactsOn: '1',
     },
     zram: { algorithms: ALGORITHMS, invalidIoWidth: 1, algorithmAfterReset: 'default' },
+    dmesg: {
+      reports: 'full',
+      rssColumns: ['anon', 'file', 'shmem'],
+      taskPrefix: (cpu, pid) => `CPU: ${cpu} UID: 0 PID: ${pid} Comm:`,
+    },
     fullnessColumns: BAND_COLUMNS,
     zoneinfo: (machine) => renderZoneinfo(machine, earlier.vmstat, ['min', 'low', 'high', 'promo']),
   }

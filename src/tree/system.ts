@@ -50,18 +50,19 @@ export class System implements Environment {
 
   /** Puts a machine behind the tree, and forgets all that belonged to the one before. */
   attach(machine: Machine): void {
+    const formats = formatsOf(machine.kernel)
     this.boots++
     this.machine = machine
     this.groups = new Groups()
     this.holders = new Holders(machine)
     this.storeFiles = new FilesByStore()
     this.timers = new Timers(machine)
-    this.dmesg = new Dmesg(machine)
+    this.dmesg = new Dmesg(machine, formats.dmesg)
     this.tracer = new Tracer(machine)
     this.questions = new Map()
     this.lastVictim = undefined
     this.log.clear()
-    this.files.replaceRoot(buildTree(this, formatsOf(machine.kernel)))
+    this.files.replaceRoot(buildTree(this, formats))
     machine.oomKiller.listeners.push((victim, request) => this.noteKill(victim, request))
   }
 

@@ -183,3 +183,11 @@ t.test(
     )
   },
 )
+
+t.test("a victim's shared memory is told apart from its files", async (t) => {
+  const m = start({ kernel: 'linux-6.12', memory: '64M' })
+  m.run('page_cache shm size=8M kind=shmem', 'process db rss=20M map=shm', '-process x rss=30M')
+  m.run('-alloc_pages rest count=9000')
+  t.match(m.read('dmesg'), /\(db\) .* anon-rss:20480kB, file-rss:0kB, shmem-rss:8192kB/)
+  t.match(m.read('dmesg'), / 7168 +7168 +5120 +0 +2048 .* db\n/)
+})

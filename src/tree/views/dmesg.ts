@@ -1,5 +1,4 @@
 /** The `dmesg` file: the machine's failures and kills, as its kernel would print them. */
-import type { KernelVersion } from '../../mm/kernels/kernel.js'
 import type { Machine } from '../../mm/machine.js'
 import { Owner } from '../../mm/memory/owner.js'
 import { KIB, MIB, sum } from '../../mm/memory/units.js'
@@ -12,6 +11,7 @@ import type { Process } from '../../mm/users/processes.js'
 import type { VmallocRefusal } from '../../mm/vmalloc/vmalloc.js'
 import { left, printable, right } from '../../text/format.js'
 import { gfpNames, gfpNumber } from '../../text/gfp.js'
+import { formatList } from '../../text/number-sets.js'
 import { nodeCounters, pagesOf } from '../proc/counters.js'
 import { showMem, showOldMem } from './show-mem.js'
 
@@ -25,6 +25,17 @@ const ERRNO_NUMBERS = { ENOMEM: 12, EBUSY: 16 }
 /** Stands for the task's name until that is known. No name can have it. */
 const TASK = '\0'
 
+export interface DmesgFormat {
+  /** Terse reports name no flags and no nodes, and list neither the tasks nor the victim's sizes. */
+  readonly reports: 'terse' | 'full'
+  /** The kinds of resident memory that have a column of their own in the table of tasks. */
+  readonly rssColumns: readonly RssKind[]
+  /** What stands before the task's name in the first line of a stack trace. */
+  taskPrefix(cpu: number, pid: number): string
+}
+
+type RssKind = 'anon' | 'file' | 'shmem'
+
 interface Entry {
   readonly text: string
   task: string
@@ -36,7 +47,10 @@ export class Dmesg {
   private readonly entries: Entry[] = []
   private sizeBytes = 0
 
-  constructor(private readonly machine: Machine) {
+  constructor(
+    private readonly machine: Machine,
+    private readonly format: DmesgFormat,
+  ) {
     machine.failures.listeners.push((verdict) => this.reportFailure(verdict))
     machine.vmalloc.listeners.push((refusal) => this.reportVmalloc(refusal))
     const { cma } = machine
@@ -58,10 +72,10 @@ export class Dmesg {
     const { gfp, order, nodemask, mayBlock } = verdict
     // A process that has just been killed fails its last request, and the kill has said why.
     if (gfp & Gfp.NoWarn || this.machine.processes.current?.isAlive === false) return
-    const first = this.isOld
+    const first = this.isTerse
       ? `${TASK}: page allocation failure. order:${order}, mode:${this.modeOf(gfp)}`
       : `${TASK}: page allocation failure: order:${order}, mode:${this.modeOf(gfp)}, nodemask=${maskOf(nodemask)}`
-    const frames = [...(this.isOld ? [] : ['warn_alloc']), '__alloc_pages']
+    const frames = [...(this.isTerse ? [] : ['warn_alloc']), '__alloc_pages']
     const memory = this.memoryFor(gfp, mayBlock ? nodemask : undefined)
     this.add([first, ...this.trace(frames), ...memory], { verdict })
   }
@@ -69,8 +83,8 @@ export class Dmesg {
   private reportVmalloc({ caller, sizeBytes, gfp, lacked }: VmallocRefusal): void {
     const { geometry } = this.machine
     const advice = 'use vmalloc=<size> to increase size.'
-    if (gfp & Gfp.NoWarn || (this.isOld && lacked === 'ram')) return
-    if (this.isOld) return this.add([`allocation failed: out of vmalloc space - ${advice}`])
+    if (gfp & Gfp.NoWarn || (this.isTerse && lacked === 'ram')) return
+    if (this.isTerse) return this.add([`allocation failed: out of vmalloc space - ${advice}`])
     const gapBytes = (geometry.pagesFor(sizeBytes) + 1) * geometry.pageSize
     const why = lacked === 'ram' ? 'exceeds total pages' : 'vm_struct allocation failed'
     const lines = [
@@ -95,13 +109,14 @@ export class Dmesg {
 
   private reportKill(victim: Process, request: Request): void {
     const { gfp, order, nodemask } = request
-    const { pid, table, residentPages, tablePages } = victim
+    const { pid, tablePages } = victim
+    const rss = rssOf(victim)
     const kB = (pages: number): string => `${this.machine.geometry.kib(pages)}kB`
     const name = commOf(victim.name)
     const invoked = `${TASK} invoked oom-killer: gfp_mask=${this.modeOf(gfp)}, order=${order}`
     const killed = `Out of memory: Killed process ${pid} (${name})`
     const frames = ['out_of_memory', '__alloc_pages']
-    if (this.isOld)
+    if (this.isTerse)
       return this.add([
         `${invoked}, oomkilladj=0`,
         ...this.trace(frames),
@@ -113,42 +128,37 @@ export class Dmesg {
       ...this.trace(['dump_header', 'oom_kill_process', ...frames]),
       ...this.memoryFor(gfp, nodemask),
       ...unreclaimableSlab(this.machine),
-      ...taskTable(this.machine),
+      ...taskTable(this.machine, this.format),
       `oom-kill:constraint=CONSTRAINT_${nodemask ? 'MEMORY_POLICY' : 'NONE'},nodemask=${maskOf(nodemask)},task=${name},pid=${pid},uid=0`,
-      `${killed} total-vm:${kB(table.length + filePagesOf(victim, 'pages'))}, anon-rss:${kB(residentPages)}, file-rss:${kB(filePagesOf(victim, 'resident'))}, shmem-rss:0kB, UID:0 pgtables:${kB(tablePages)} oom_score_adj:0`,
+      `${killed} total-vm:${kB(mappedPagesOf(victim))}, anon-rss:${kB(rss.anon)}, file-rss:${kB(rss.file)}, shmem-rss:${kB(rss.shmem)}, UID:0 pgtables:${kB(tablePages)} oom_score_adj:0`,
     ])
   }
 
-  private get isOld(): boolean {
-    return this.machine.kernel.version === '2.6'
+  private get isTerse(): boolean {
+    return this.format.reports === 'terse'
   }
 
   private modeOf(gfp: number): string {
     const dialect = this.machine.kernel.gfp
     const number = gfpNumber(gfp, dialect)
-    return this.isOld ? number : `${number}(${gfpNames(gfp, dialect)})`
+    return this.isTerse ? number : `${number}(${gfpNames(gfp, dialect)})`
   }
 
   /** There is no code here, so each frame has only its name. */
   private trace(frames: readonly string[]): string[] {
     const { kernel, pages, processes } = this.machine
     const [cpu, pid] = [pages.context.cpu, processes.current?.pid ?? 0]
-    const whose: Record<KernelVersion, string> = {
-      '2.6': `Pid: ${pid}, comm:`,
-      '6.1': `CPU: ${cpu} PID: ${pid} Comm:`,
-      '6.12': `CPU: ${cpu} UID: 0 PID: ${pid} Comm:`,
-    }
     const names = ['dump_stack', ...frames].map((name) => ` ${name}+0x0/0x0`)
     return [
-      `${whose[kernel.version]} ${TASK} Not tainted ${kernel.release} #1`,
+      `${this.format.taskPrefix(cpu, pid)} ${TASK} Not tainted ${kernel.release} #1`,
       'Call Trace:',
-      ...(this.isOld ? names : [' <TASK>', ...names, ' </TASK>']),
+      ...(this.isTerse ? names : [' <TASK>', ...names, ' </TASK>']),
     ]
   }
 
   private memoryFor(gfp: number, nodemask?: readonly number[]): string[] {
     const { machine } = this
-    return this.isOld
+    return this.isTerse
       ? showOldMem(machine)
       : showMem(machine, machine.pages.highestZone(gfp), nodemask)
   }
@@ -168,17 +178,20 @@ function commOf(name: string): string {
   return printable(Array.from(name).slice(0, COMM_LENGTH).join(''))
 }
 
-/** `0-1,3` */
 function maskOf(nodes: readonly number[] | undefined): string {
-  if (nodes === undefined) return '(null)'
-  const sorted = nodes.toSorted((a, b) => a - b)
-  const firsts = sorted.filter((node) => !sorted.includes(node - 1))
-  const lasts = sorted.filter((node) => !sorted.includes(node + 1))
-  return firsts.map((first, i) => (first === lasts[i] ? first : `${first}-${lasts[i]}`)).join(',')
+  return nodes === undefined ? '(null)' : formatList(nodes.toSorted((a, b) => a - b))
 }
 
-function filePagesOf({ spec }: Process, which: 'pages' | 'resident'): number {
-  return sum(spec.files, (file) => (which === 'pages' ? file.table.length : file.residentPages))
+/** All that a process maps, in memory or not. */
+function mappedPagesOf({ table, spec }: Process): number {
+  return table.length + sum(spec.files, (file) => file.table.length)
+}
+
+function rssOf({ residentPages, spec }: Process): Record<RssKind, number> {
+  const rss = { anon: residentPages, file: 0, shmem: 0 }
+  for (const file of spec.files)
+    rss[file.spec.owner === Owner.Shmem ? 'shmem' : 'file'] += file.residentPages
+  return rss
 }
 
 /** The kernel lists these caches only if they hold more than all processes and files together. */
@@ -205,13 +218,12 @@ function unreclaimableSlab(machine: Machine): string[] {
   return ['Unreclaimable slab info:', 'Name                      Used          Total', ...rows]
 }
 
-function taskTable({ kernel, geometry, processes }: Machine): string[] {
-  const splitsRss = kernel.version === '6.12'
+function taskTable({ geometry, processes }: Machine, { rssColumns }: DmesgFormat): string[] {
   const rows = [...processes.all.values()].map((process) => {
-    const { pid, name, table, residentPages, swappedPages, tablePages } = process
-    const filePages = filePagesOf(process, 'resident')
-    const sizes = [table.length + filePagesOf(process, 'pages'), residentPages + filePages]
-    const split = splitsRss ? [right(residentPages, 8), right(filePages, 8), right(0, 9)] : []
+    const { pid, name, swappedPages, tablePages } = process
+    const rss = rssOf(process)
+    const sizes = [mappedPagesOf(process), rss.anon + rss.file + rss.shmem]
+    const split = rssColumns.map((kind) => right(rss[kind], `rss_${kind}`.length))
     const rest = [tablePages * geometry.pageSize, swappedPages].map((figure) => right(figure, 8))
     const cells = [
       right(0, 5),
@@ -224,7 +236,7 @@ function taskTable({ kernel, geometry, processes }: Machine): string[] {
   })
   return [
     'Tasks state (memory values in pages):',
-    `[  pid  ]   uid  tgid total_vm      rss ${splitsRss ? 'rss_anon rss_file rss_shmem ' : ''}pgtables_bytes swapents oom_score_adj name`,
+    `[  pid  ]   uid  tgid total_vm      rss ${rssColumns.map((kind) => `rss_${kind} `).join('')}pgtables_bytes swapents oom_score_adj name`,
     ...rows,
   ]
 }
