@@ -133,3 +133,10 @@ t.test('a double free or a stale handle throws and harms nothing', async (t) => 
   t.throws(() => machine.zsMalloc(pool, 1), /not a live pool/)
   t.equal(machine.readFile(CHECK), 'ok\n')
 })
+
+t.test('a device that is too long to read whole is refused', async (t) => {
+  const machine = boot({ memory: '256M' })
+  machine.writeFile('/sys/block/zram0/disksize', '8G')
+  t.throws(() => machine.readBytes('/dev/zram0'), { name: 'KernelError', code: 'EFBIG' })
+  t.equal(machine.readBytes('/dev/zram0', 8 * 2 ** 30 - 4096).length, 4096)
+})

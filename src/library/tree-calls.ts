@@ -24,10 +24,8 @@ export class TreeCalls {
     checkedInteger(offset, 'offset', 0)
     return this.session.call({}, () => {
       const wanted = length === undefined ? Infinity : checkedInteger(length, 'length', 0)
-      if (files.resolve(file).kind !== 'data')
-        return new Uint8Array(files.readFile(file).subarray(offset, offset + wanted))
-      const bytes = new Uint8Array(Math.max(0, Math.min(wanted, files.stat(file).size - offset)))
-      return bytes.subarray(0, files.readAt(file, bytes, offset))
+      if (files.resolve(file).kind === 'data') return files.readData(file, offset, wanted)
+      return new Uint8Array(files.readFile(file).subarray(offset, offset + wanted))
     })
   }
 

@@ -173,14 +173,18 @@ export class FileSystem {
   /** The whole content of a file. The caller must not change it. */
   readFile(path: string): Uint8Array {
     const node = this.file(path)
-    if (node.kind === 'data') {
-      if (node.size() > MAX_WHOLE_BYTES)
-        throw new KernelError('EFBIG', `${path} is too long to read whole; read a part of it`)
-      const bytes = new Uint8Array(node.size())
-      return bytes.subarray(0, this.readAt(path, bytes, 0))
-    }
+    if (node.kind === 'data') return this.readData(path, 0, Infinity)
     if (!node.readHasEffect) return this.rendering(path, node)
     return this.change({ kind: 'read', path, offset: 0, length: 0 }, () => render(path, node))
+  }
+
+  /** A copy of up to `length` bytes of a data file, from `offset` on. */
+  readData(path: string, offset: number, length: number): Uint8Array {
+    const wanted = Math.max(0, Math.min(length, this.dataFile(path).size() - offset))
+    if (wanted > MAX_WHOLE_BYTES)
+      throw new KernelError('EFBIG', `${path} is too long to read whole; read a part of it`)
+    const bytes = new Uint8Array(wanted)
+    return bytes.subarray(0, this.readAt(path, bytes, offset))
   }
 
   /** Gives a text file one line. Blank lines and comments do nothing. */
