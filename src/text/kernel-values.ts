@@ -3,6 +3,8 @@ import { KIB } from '../mm/memory/units.js'
 import { quoted } from './format.js'
 import { invalid } from './values.js'
 
+export const INT_MAX = 2 ** 31 - 1
+
 /** As in C: `0x` hex, octal after a leading 0, or else decimal. */
 const DIGITS = '0x[\\da-f]+|0[0-7]*|[1-9]\\d*'
 
@@ -15,7 +17,8 @@ function valueOf(digits: string): number {
 
 function within(value: number, text: string, low: number, high: number): number {
   if (value >= low && value <= high) return value + 0
-  throw invalid(`${quoted(text)} is not a whole number from ${low} to ${high}`)
+  const range = high === Infinity ? `of ${low} or more` : `from ${low} to ${BigInt(high)}`
+  throw invalid(`${quoted(text)} is not a whole number ${range}`)
 }
 
 /** A knob in `/proc/sys` takes the first word, and ignores the rest. */

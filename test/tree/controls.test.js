@@ -263,3 +263,9 @@ for (const kernel of KERNELS) {
     )
   })
 }
+
+t.test('a refused value is told a range that a person can read', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '64M' })
+  m.errno('/sys/kernel/slab/kmalloc-64/remote_node_defrag_ratio', 'x')
+  t.match(m.read('log'), /is not a whole number of 0 or more\n$/)
+})

@@ -3,12 +3,10 @@ import type { HugePool } from '../../mm/hugetlb/huge-pool.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
 import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
-import { parseSysctlNumber } from '../../text/kernel-values.js'
+import { INT_MAX, parseSysctlNumber } from '../../text/kernel-values.js'
 import { invalid } from '../../text/values.js'
 import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
 import { MOST_HUGE_PAGES } from '../sys/huge-pages.js'
-
-export const INT_MAX = 2 ** 31 - 1
 
 /** The kernel takes no smaller fraction, but for 0. */
 const MIN_PAGELIST_FRACTION = 8

@@ -1,10 +1,8 @@
 /** The files of the CMA area, which the kernel calls `reserved`. Without one the folders are empty. */
 import { KernelError } from '../../mm/errors.js'
 import type { CmaArea } from '../../mm/page/cma.js'
-import { parseSysctlNumber } from '../../text/kernel-values.js'
+import { INT_MAX, parseSysctlNumber } from '../../text/kernel-values.js'
 import { actionFile, type Directory, directory, valueFile } from '../../vfs/nodes.js'
-
-const INT_MAX = 2 ** 31 - 1
 
 /** `sys/kernel/debug/cma` */
 export function cmaDebugDirectory(area: CmaArea | undefined): Directory {
