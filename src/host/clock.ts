@@ -1,7 +1,7 @@
 /** `--clock`: simulated time that passes by itself. It is written to `tick`, so a journal has it. */
 import { CONTROL_DIRECTORY } from '../text/change-lines.js'
 import { quoted } from '../text/format.js'
-import type { FileSystem } from '../vfs/file-system.js'
+import type { System } from '../tree/system.js'
 import { WrongCall } from './failure.js'
 import type { Logger } from './logger.js'
 
@@ -14,6 +14,10 @@ const MAX_PAUSE_MS = 60_000
 /** A machine that cannot keep up loses the time beyond this, and does not fall ever further behind. */
 const MAX_LAG_MS = 1000
 
+/** With repeated lines, time passes in ticks of about this many lines, for at most this long. */
+const LINES_PER_TICK = 256
+const MAX_BUSY_MS = 100
+
 /** Simulated seconds for each real one. */
 export function parseRate(text = '0'): number {
   if (/^(\d+\.?\d*|\.\d+)$/.test(text) && Number(text) <= MAX_RATE) return Number(text)
@@ -23,7 +27,7 @@ export function parseRate(text = '0'): number {
 }
 
 /** Sleeps until the next whole second is due, ticks, and so on. Returns a function that stops it. */
-export function startClock(files: FileSystem, rate: number, logger: Logger): () => void {
+export function startClock(system: System, rate: number, logger: Logger): () => void {
   let timer: NodeJS.Timeout | undefined
   let owedSeconds = 0
   let lastMs = performance.now()
@@ -38,10 +42,13 @@ export function startClock(files: FileSystem, rate: number, logger: Logger): () 
     const nowMs = performance.now()
     owedSeconds += (rate * Math.min(nowMs - lastMs, pauseMs + MAX_LAG_MS)) / 1000
     lastMs = nowMs
-    const seconds = Math.floor(owedSeconds)
-    owedSeconds -= seconds
     try {
-      if (seconds > 0) files.writeLine(`${CONTROL_DIRECTORY}tick`, String(seconds))
+      while (owedSeconds >= 1 && performance.now() - nowMs < MAX_BUSY_MS) {
+        const seconds = Math.min(Math.floor(owedSeconds), system.timers.secondsFor(LINES_PER_TICK))
+        system.files.writeLine(`${CONTROL_DIRECTORY}tick`, String(seconds))
+        owedSeconds -= seconds
+      }
+      owedSeconds = Math.min(owedSeconds, 1 + (rate * MAX_LAG_MS) / 1000)
       sleep()
     } catch (err) {
       logger('error', 'the clock has stopped, as a tick failed', { err })

@@ -32,6 +32,11 @@ export class Timers {
     this.timers = []
   }
 
+  /** About how many seconds may pass for the lines to run `runs` times in all. It is at least 1. */
+  secondsFor(runs: number): number {
+    return Math.ceil(runs / sum(this.timers, ({ period }) => 1 / period))
+  }
+
   /** Lets time pass. Lines that are due at the same second run in the order in which they came. */
   advance(seconds: number, run: (line: string) => void): void {
     const { machine, timers } = this

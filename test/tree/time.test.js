@@ -1,6 +1,8 @@
 // Lines that repeat, and starting over.
 import { copyFileSync, writeFileSync } from 'node:fs'
+import { setTimeout } from 'node:timers/promises'
 import t from 'tap'
+import { startClock } from '../../dist/host/clock.js'
 import { startJournalled } from '../../dist/host/journal.js'
 import { planMachine } from '../../dist/host/start.js'
 import { boot } from '../../dist/index.js'
@@ -36,6 +38,17 @@ t.test('one long tick does what many short ones do', async (t) => {
     return snapshot(m)
   }
   t.same(after('tick 60'), after(...Array(60).fill('tick 1')))
+})
+
+t.test('a clock that is too fast for its repeated lines falls behind and goes on', async (t) => {
+  const m = start({ memory: '64M' })
+  m.run(...Array(100).fill('every 1 drain_all_pages 1'))
+  const errors = []
+  const stop = startClock(m.system, 1e6, (_level, message) => errors.push(message))
+  while (m.machine.seconds === 0 && errors.length === 0) await setTimeout(10)
+  stop()
+  t.same(errors, [])
+  t.ok(m.machine.seconds < 1e5, 'it let go before it had run all that was due')
 })
 
 t.test('reboot', async (t) => {

@@ -46,7 +46,7 @@ export class Mount {
     })
     const hasLinks = system.machine.kernel.slab.mergesSlabs === true
     const channel = await transport.mount({ point, allowsOthers, hasLinks }, operations)
-    return new Mount(point, channel, startClock(system.files, clockRate, logger))
+    return new Mount(point, channel, startClock(system, clockRate, logger))
   }
 
   /** Resolves when the mount has gone, whoever took it away. `kmemfs unmount` waits for a watcher. */
