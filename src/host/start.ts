@@ -11,7 +11,7 @@ import { parseShape, type Shape, type ShapeText } from '../text/shape.js'
 import type { System } from '../tree/system.js'
 import { readCapture } from './capture/read-capture.js'
 import { compressors } from './compressors.js'
-import { WrongCall } from './failure.js'
+import { Failure, WrongCall } from './failure.js'
 import { findScenario } from './scenarios.js'
 import { readText } from './text-files.js'
 
@@ -74,8 +74,7 @@ export function startMachine(
   if (repeatable) runScenario(system, repeatable)
 
   system.reboot = function reboot() {
-    // A journal that can no longer be read must be found out while the old machine still stands.
-    for (const line of repeatable?.lines() ?? []) void line
+    if (repeatable) assertReadable(repeatable)
     system.reboot = undefined
     try {
       rebootSystem(system, blueprint, compressors)
@@ -85,6 +84,16 @@ export function startMachine(
     }
   }
   return system
+}
+
+/** A file that has gone must be found out while the old machine still stands. */
+function assertReadable(scenario: Scenario): void {
+  try {
+    for (const line of scenario.lines()) void line
+  } catch (error) {
+    if (!(error instanceof Failure)) throw error
+    throw new KernelError('EIO', `${error.message}; a reboot replays that file, so put it back`)
+  }
 }
 
 /** A scenario's file may be edited while the machine runs, so it is kept. A journal only grows. */

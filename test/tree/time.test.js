@@ -1,5 +1,5 @@
 // Lines that repeat, and starting over.
-import { copyFileSync, writeFileSync } from 'node:fs'
+import { copyFileSync, rmSync, writeFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import t from 'tap'
 import { startClock } from '../../dist/host/clock.js'
@@ -86,6 +86,11 @@ t.test('a journal goes back to where its mount began', async (t) => {
   second.run('tick 2')
   const third = await mount(second)
   t.same([names(third), snapshot(third)], [['kept', 'p'], snapshot(second)])
+
+  rmSync(third.path)
+  t.equal(third.errno('reboot', '1'), 'EIO')
+  t.match(third.read('log'), /^reboot: .*journal3: no such file or directory; .*put it back$/m)
+  t.same(names(third), ['kept', 'p'], 'the machine still stands')
 })
 
 t.test('rm and reboot from the shell', needs('fuse'), async (t) => {
