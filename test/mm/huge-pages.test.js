@@ -70,6 +70,22 @@ t.test('a transparent huge page is split to be swapped', async (t) => {
   t.equal(m.read('check'), 'ok\n')
 })
 
+t.test('a large CMA request finds the first range behind the pinned pages', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', memory: '1G', cma: '512M' })
+  const [first, end] = m.machine.cma.range
+  m.run('alloc_pages pins count=max gfp=GFP_NOWAIT|__GFP_MOVABLE', 'free pins percent=99')
+  m.run('free pins percent=99', 'drain_all_pages 1')
+  const pins = m.items('pins').map(({ pfn }) => pfn)
+  const edges = [first - 1, ...pins.filter((pfn) => pfn >= first && pfn < end), end]
+  edges.sort((a, b) => a - b)
+  const gaps = edges.slice(1).map((pfn, i) => [edges[i] + 1, pfn])
+  const widest = gaps.reduce((a, b) => (b[1] - b[0] > a[1] - a[0] ? b : a))
+  const pages = widest[1] - widest[0]
+  t.equal(m.errno(`${AREA}/alloc`, `${pages + 1}`), 'ENOMEM')
+  m.put(`${AREA}/alloc`, `${pages}`)
+  t.same([m.machine.cma.pieces, m.read('check')], [[widest], 'ok\n'])
+})
+
 const damages = {
   'a huge page that the pool has lost': [
     (m) => m.machine.hugetlb.pools[0].free[0].pop(),

@@ -16,6 +16,9 @@ export type RangeFailure = 'EBUSY' | 'ENOMEM'
 /** Empties a range and gives each of its pages to `Owner.Cma` (`alloc_contig_range`). */
 export type TakeRange = (zone: Zone, range: PfnRange) => RangeFailure | undefined
 
+/** The kernel tries each start in turn. Past this many pages in all, hopeless starts are skipped. */
+const PATIENCE_PAGES = 1 << 22
+
 export class CmaArea {
   /** Pages handed out, asked for in vain, and given back, since boot. */
   readonly totals = { taken: 0, refused: 0, returned: 0 }
@@ -98,14 +101,25 @@ export class CmaArea {
 
   private takeLowest(count: number): RangeFailure | undefined {
     let error: RangeFailure | undefined = 'ENOMEM'
+    let triedPages = 0
     for (const [first, end] of this.gaps()) {
       for (let start = first; start + count <= end; start++) {
         error = this.takeRange(this.zone, [start, start + count])
         if (error === undefined) this.pieces.push([start, start + count])
         if (error !== 'EBUSY') return error
+        triedPages += count
+        if (triedPages > PATIENCE_PAGES) start = this.lastStuckPage(start, start + count)
       }
     }
     return error
+  }
+
+  /** The range has just been emptied, so whatever is still in it cannot be moved. */
+  private lastStuckPage(first: Pfn, end: Pfn): Pfn {
+    const { memMap } = this.zone
+    let pfn = end - 1
+    while (pfn > first && memMap.owner(memMap.headOf(pfn)) === Owner.Buddy) pfn--
+    return pfn
   }
 
   private freePage(pfn: Pfn): void {
