@@ -3,7 +3,7 @@ import { readdirSync, statSync } from 'node:fs'
 import { join } from 'node:path'
 import type { Scenario } from '../boot/scenario.js'
 import { quoted, suggestion } from '../text/format.js'
-import { Failure } from './failure.js'
+import { attempt, Failure } from './failure.js'
 import { packagePath } from './package.js'
 import { scenarioAt } from './text-files.js'
 
@@ -20,8 +20,7 @@ export function shippedScenarios(): Map<string, string> {
 
 /** A file in the current folder wins over a shipped scenario of the same name. */
 export function findScenario(nameOrPath: string): Scenario {
-  if (nameOrPath.includes('/') || statSync(nameOrPath, { throwIfNoEntry: false })?.isFile())
-    return scenarioAt(nameOrPath)
+  if (nameOrPath.includes('/') || isFile(nameOrPath)) return scenarioAt(nameOrPath)
   const shipped = shippedScenarios()
   const path = shipped.get(nameOrPath.toLowerCase())
   if (path !== undefined) return scenarioAt(path)
@@ -31,4 +30,9 @@ export function findScenario(nameOrPath: string): Scenario {
     `those that come with kmemfs are ${[...shipped.keys()].join(', ')}`,
   )
   throw new Failure(`there is no file or scenario ${quoted(nameOrPath)}; ${remedy}`)
+}
+
+function isFile(path: string): boolean {
+  const stats = attempt(`read ${path}`, () => statSync(path, { throwIfNoEntry: false }))
+  return stats?.isFile() ?? false
 }

@@ -109,3 +109,7 @@ for (const [scenario, claim] of Object.entries(claims)) {
     })
   }
 }
+
+t.test('a name that cannot be looked up is refused with the reason', async (t) => {
+  t.throws(() => start({ scenario: 'a'.repeat(300) }), /^cannot read a+: name too long$/)
+})
