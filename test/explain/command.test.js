@@ -78,3 +78,10 @@ t.test('a verdict that rests on guessed watermarks says so', async (t) => {
     { verdict: 'fail', cause: 'fragmentation', notes: [/guessed/] },
   ])
 })
+
+t.test('--json says so when it leaves out dumps that belong to no failure', async (t) => {
+  const dump = 'Mem-Info:\nactive_anon:5 inactive_anon:7 isolated_anon:0\n0 pages reserved\n'
+  const { status, out, err } = kmemfs(['explain', '--json'], { input: dump.repeat(1002) })
+  t.same([status, JSON.parse(out).pastes.length], [0, 1000])
+  t.match(err, /^kmemfs: warning: left out 2 Mem-Info dumps/)
+})

@@ -4,7 +4,9 @@ import { explanationOf } from '../../capture/explain/explanation.js'
 import { largestHolder } from '../../capture/explain/holders.js'
 import type { Paste } from '../../capture/paste/paste.js'
 import { KIB } from '../../mm/memory/units.js'
+import { plural } from '../../text/format.js'
 import { toJson } from '../../text/json.js'
+import { tell } from '../outcome.js'
 import type { Output } from './logs.js'
 
 /** A watchdog may print Mem-Info all day. Those that belong to no failure wait here until the end. */
@@ -13,13 +15,14 @@ const MAX_DUMPS = 1000
 export class JsonOutput implements Output {
   private readonly pastes: object[] = []
   private count = 0
+  private dumps = 0
 
   report(diagnosis: Diagnosis, file: string): void {
     const { kind, line } = diagnosis.report
     // No request failed, so it is not one of the reports.
     if (kind === 'memory-dump') {
       const { headline, holders } = explanationOf(diagnosis)
-      if (this.pastes.length < MAX_DUMPS)
+      if (++this.dumps <= MAX_DUMPS)
         this.pastes.push({ kind: 'Mem-Info', file, line, findings: [headline, ...holders] })
       return
     }
@@ -35,6 +38,10 @@ export class JsonOutput implements Output {
   end(): void {
     const pastes = this.pastes.length > 0 ? `, "pastes": ${toJson(this.pastes)}` : ''
     process.stdout.write(`${this.count === 0 ? '{"reports": [' : '\n'}]${pastes}}\n`)
+    if (this.dumps > MAX_DUMPS)
+      tell(
+        `warning: left out ${plural(this.dumps - MAX_DUMPS, 'Mem-Info dump')} after the first ${MAX_DUMPS}; split the log to get them all`,
+      )
   }
 }
 
