@@ -12,7 +12,7 @@ export interface BootOptions {
   readonly cma?: number | string
   /** The path of a machine file. */
   readonly machine?: string
-  /** The path of a folder with another machine's files. */
+  /** The path of another machine's files (a folder, a tar archive or one file), or of its log. */
   readonly from?: string
   /** The name of a shipped scenario, or the path of a file. */
   readonly scenario?: string
