@@ -2,12 +2,14 @@
 import { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { pagesIn } from '../mm/memory/units.js'
-import { CONTROL_DIRECTORY, parseChange, pathOf } from '../text/change-lines.js'
+import { CONTROL_DIRECTORY, parseChange, pathOf, targetOf } from '../text/change-lines.js'
 import { quoted, suggestion } from '../text/format.js'
 import { parseMachineLine, type Shape } from '../text/shape.js'
 import { firstWord, invalid } from '../text/values.js'
 import type { Change, FileSystem } from '../vfs/file-system.js'
 import type { Node } from '../vfs/nodes.js'
+import { CONTROLS } from './control/controls.js'
+import type { Environment } from './control/environment.js'
 
 const SCRIPT = `${CONTROL_DIRECTORY}script`
 
@@ -31,7 +33,7 @@ export function runScriptLine(files: FileSystem, machine: Machine, line: string)
   )
 }
 
-export function assertRepeatable(files: FileSystem, line: string): void {
+export function assertRepeatable(env: Environment, files: FileSystem, line: string): void {
   const { target, details } = splitLine(line)
   if (details === '') throw invalid('give a control file or a path after the seconds, and its line')
   const node = nodeAt(files, pathOf(target))
@@ -40,6 +42,8 @@ export function assertRepeatable(files: FileSystem, line: string): void {
     (name) => node === files.resolve(CONTROL_DIRECTORY + name),
   )
   if (barred !== undefined) throw invalid(`a repeated line cannot use ${barred}`)
+  const name = targetOf(pathOf(target))
+  if (Object.hasOwn(CONTROLS, name)) CONTROLS[name].check?.(env, details)
 }
 
 export function isMachineLine(line: string): boolean {

@@ -71,7 +71,7 @@ export class System implements Environment {
   }
 
   assertRepeatable(line: string): void {
-    assertRepeatable(this.files, line)
+    assertRepeatable(this, this.files, line)
   }
 
   /** If a request for pages is what failed, logs the kernel's report and adds why to `error`. */

@@ -23,6 +23,11 @@ t.test('every', async (t) => {
     ['1', 'EINVAL'],
     ['0 free x', 'EINVAL'],
     ['1 kmaloc x size=1', 'ENOENT'],
+    ['1 kmalloc x sise=1', 'EINVAL'],
+    ['1 -kmalloc x size=1 cpu=9', 'EINVAL'],
+    ['1 drain_all_pages 2', 'EINVAL'],
+    ['9 zs_compact later', undefined],
+    ['9 kmem_cache_alloc x cache=later', undefined],
     ['1 tick 1', 'EINVAL'],
     ['1 /sys/kernel/debug/kmemfs/reboot 1', 'EINVAL'],
   ])

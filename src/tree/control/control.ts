@@ -1,4 +1,5 @@
 /** A control file is a declaration. Its parser, its usage text and its page in the manual follow. */
+import { KernelError } from '../../mm/errors.js'
 import { left, lines } from '../../text/format.js'
 import { firstWord, invalid, parsePairs } from '../../text/values.js'
 import { type TextFile, textFile } from '../../vfs/nodes.js'
@@ -40,6 +41,8 @@ export interface Control {
   readonly options: Options
   /** `NAME size=SIZE [count=1]` */
   readonly syntax: string
+  /** Refuses a line that is malformed, and does not run it. What it names need not exist yet. */
+  check?(env: Environment, line: string): void
   run(env: Environment, line: string): void
 }
 
@@ -50,18 +53,33 @@ export function control<S, O extends Options>(declaration: Declaration<S, O>): C
   const forms = keys.map((key) =>
     options[key].isRequired ? `${key}=${options[key].form}` : `[${key}=${options[key].form}]`,
   )
+  const read = (
+    env: Environment,
+    line: string,
+  ): [word: string, values: Record<string, unknown>] => {
+    const [word, rest] = subject ? firstWord(line) : ['', line]
+    if (word.includes('='))
+      throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
+    const pairs = parsePairs(rest, keys)
+    const values: Record<string, unknown> = {}
+    for (const key of keys) values[key] = options[key].read(pairs.get(key), key, env)
+    return [word, values]
+  }
   return {
     summary,
     example,
     options,
     syntax: [...(subject ? [subject.form] : []), ...forms].join(' '),
+    check(env, line) {
+      const [word] = read(env, line)
+      try {
+        subject?.parse(word, env)
+      } catch (error) {
+        if (!(error instanceof KernelError) || error.code !== 'ENOENT') throw error
+      }
+    },
     run(env, line) {
-      const [word, rest] = subject ? firstWord(line) : ['', line]
-      if (word.includes('='))
-        throw invalid(`${subject?.form} is missing; put it first, before any key=value`)
-      const pairs = parsePairs(rest, keys)
-      const values: Record<string, unknown> = {}
-      for (const key of keys) values[key] = options[key].read(pairs.get(key), key, env)
+      const [word, values] = read(env, line)
       const { context } = env.machine.pages
       if (options.cpu?.placesLine)
         context.runOn(values.cpu as number, values.node as number | undefined)
