@@ -191,3 +191,16 @@ t.test("a victim's shared memory is told apart from its files", async (t) => {
   t.match(m.read('dmesg'), /\(db\) .* anon-rss:20480kB, file-rss:0kB, shmem-rss:8192kB/)
   t.match(m.read('dmesg'), / 7168 +7168 +5120 +0 +2048 .* db\n/)
 })
+
+t.test('a large leak gets its remedy even where processes hold more', async (t) => {
+  const wordsWith = (objects) => {
+    const m = start({ memory: '64M' })
+    m.run(`kmalloc leak size=4K count=${objects}`, '-process db rss=64M data=zero')
+    return explain(m.read('dmesg'))[0]
+  }
+  t.match(wordsWith(6000), {
+    largestHolder: 'anonymous',
+    words: /Have db use less[^]*Suspect a leak/,
+  })
+  t.notMatch(wordsWith(1000).words, /Suspect a leak/)
+})

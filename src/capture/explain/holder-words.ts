@@ -27,6 +27,10 @@ interface Program {
 /** A part gets a line of its own from this share up. */
 const NOTABLE_SHARE = 0.1
 
+/** No kill frees these parts, so from this share up they get a remedy beside the largest part's. */
+const LEAK_PARTS: readonly Part[] = ['unreclaimable-slab', 'unaccounted']
+const LEAK_SHARE = 0.25
+
 export function holderLines(diagnosis: Diagnosis, isShortage: boolean): string[] {
   const { report, holdings, confinedTo } = diagnosis
   let title = confinedTo ? `Memory of node ${confinedTo.join(', ')}` : 'Memory'
@@ -163,22 +167,27 @@ function blame({ report }: Diagnosis, holdings: Holdings): string[] {
 }
 
 export function holderRemedies(diagnosis: Diagnosis): string[] {
-  const { report, age } = diagnosis
   const holdings = usableHoldings(diagnosis)
-  const part = mainPart(holdings)
+  const { bytes, totalBytes = Infinity } = holdings
+  const main = mainPart(holdings)
+  if (main === undefined) return []
+  const leaks = LEAK_PARTS.filter((part) => (bytes[part] ?? 0) >= LEAK_SHARE * totalBytes)
+  return [...new Set([main, ...leaks].flatMap((part) => remediesFor(part, diagnosis, holdings)))]
+}
+
+function remediesFor(part: Part, { report, age }: Diagnosis, holdings: Holdings): string[] {
   const { totalSwapKib, freeSwapKib = 0 } = report.memory.totals
   const swap: string[] = []
   if (totalSwapKib === 0)
     swap.push('Add swap or zram: without any, these pages can never leave RAM.')
   else if (totalSwapKib && freeSwapKib < 0.02 * totalSwapKib) swap.push('Add swap: it is full.')
-  if (report.cgroup && part && /slab|unaccounted/.test(part))
+  if (report.cgroup && /slab|unaccounted/.test(part))
     return [
       "Most of it is the kernel's own memory for the cgroup's files, sockets and processes: watch memory.stat to see what grows.",
     ]
   const cache = largestCache(report)
   const [program] = programsOf(report)
   switch (part) {
-    case undefined:
     case 'free':
       return []
     case 'anonymous': {
