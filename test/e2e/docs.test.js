@@ -34,11 +34,27 @@ function scriptFor(shown) {
   return `exec 2>&1\n${commands.map((line) => `cat <<'SHOWN'\n${line}\nSHOWN\n${line.slice(2)}`).join('\n')}`
 }
 
+/** The anchors that GitHub gives to a page's headings. */
+function anchorsOf(text) {
+  return [...text.replace(/```[^]*?```/g, '').matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+}
+
+function leadsSomewhere(page, link) {
+  const [file, anchor] = link.split('#')
+  const path = file ? join(dirname(pathOf(page)), file) : pathOf(page)
+  return existsSync(path) && (!anchor || anchorsOf(readFileSync(path, 'utf8')).includes(anchor))
+}
+
 for (const page of pages) {
   const text = readFileSync(pathOf(page), 'utf8')
-  const links = [...text.matchAll(/\]\(([^):#]+)(#[^)]*)?\)/g)].map(([, path]) => path)
+  const links = [...text.matchAll(/\]\(([^):]+)\)/g)].map(([, link]) => link)
   t.same(
-    links.filter((path) => !existsSync(join(dirname(pathOf(page)), path))),
+    links.filter((link) => !leadsSomewhere(page, link)),
     [],
     `${page}: links`,
   )
