@@ -11,9 +11,10 @@ import { isFormat1Syntax } from './format-1-syntax.js'
 
 /** It lives from just before the first line of format 1 until `end`, which follows the last. */
 export class Format1Replay {
-  /** Which pages were evicted, and which processes killed, followed from the reclaim of that time. */
+  /** Where objects went, what was evicted and who was killed followed from the rules of that time. */
   constructor(private readonly system: System) {
     const { machine } = system
+    machine.pages.context.keepsSlabsLocal = true
     const compacts = machine.kernel.config.has('COMPACTION')
     machine.useReclaim(
       (parts) => new ZoneReclaim(parts, compacts ? new PlainCompactor(parts) : undefined),
@@ -22,6 +23,7 @@ export class Format1Replay {
 
   end(): void {
     const { machine } = this.system
+    machine.pages.context.keepsSlabsLocal = false
     machine.useReclaim(machine.kernel.reclaim)
   }
 

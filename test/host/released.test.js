@@ -11,6 +11,7 @@ for (const [name, ...look] of [
   ['allocators', `${folder}/look.sh`],
   ['pressure', `${folder}/look.sh`, 'pressure'],
   ['refusals', `${folder}/refusals-look.sh`],
+  ['nodes', `${folder}/nodes-look.sh`],
 ]) {
   t.test(name, needs('fuse'), async (t) => {
     const stored = `${folder}/${name}.journal`

@@ -26,7 +26,7 @@ export const enum Word {
   Private,
 }
 
-export const MAX_ZONES = 1024
+const MAX_ZONES = 1024
 const MAX_ORDERS = 16
 
 const ORDER_SHIFT = log2Up(OWNERS)

@@ -60,7 +60,7 @@ export function markFor(rules: WatermarkRules, zone: ZoneLevels, allocFlags: num
 }
 
 /** The free pages that count for a request: as if all but one of its own were taken already. */
-export function usablePages(
+function usablePages(
   rules: WatermarkRules,
   zone: ZoneLevels,
   order: number,

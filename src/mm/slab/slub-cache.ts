@@ -7,10 +7,10 @@
  * Full slabs are on no list. The first free into one puts it on the freeing CPU's partial list.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../support/lists.js'
 import { arrayOf, divide, NONE, sum } from '../memory/units.js'
 import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
+import { Lists } from '../support/lists.js'
 import { type CacheFigures, type CacheSpec, type Geometry, KmemCache } from './cache.js'
 import { CHAIN_END, Field, type ObjectRef } from './slab-table.js'
 import { defaultCpuPartial, defaultMinPartial } from './slub-geometry.js'
@@ -111,7 +111,7 @@ export class SlubCache extends KmemCache {
 
   protected allocObject(gfp: number): ObjectRef {
     const { cpu } = this.context
-    if (this.nodeCount > 1 && !this.nodeMatches(this.cpuSlab[cpu])) this.deactivate(cpu)
+    if (this.nodeCount > 1 && !this.nodeMatches(this.cpuSlab[cpu], gfp)) this.deactivate(cpu)
     if (this.cpuChain[cpu] === CHAIN_END && !this.reload(cpu, gfp)) return NONE
     const object = this.slabs.refOf(this.cpuSlab[cpu], this.cpuChain[cpu])
     this.cpuChain[cpu] = this.slabs.nextFree(object)
@@ -214,15 +214,28 @@ export class SlubCache extends KmemCache {
   private nextSlab(cpu: number, gfp: number): number {
     for (let own = this.cpuPartial.first(cpu); own !== NONE; own = this.cpuPartial.first(cpu)) {
       this.cpuPartial.remove(cpu, own)
-      if (this.nodeMatches(own)) return own
-      if (this.isSurplus(own)) this.destroySlab(own)
+      if (this.nodeMatches(own, gfp)) return own
+      if (this.isSurplus(own) && !this.context.keepsSlabsLocal) this.destroySlab(own)
       else this.addPartial(own, true)
     }
+    if (this.context.keepsSlabsLocal) return this.nextLocalSlab(cpu, gfp)
     const isNamed = this.context.namedNode !== NONE
     let slab = this.getPartial(cpu, this.context.node)
     if (slab === NONE && isNamed && !(gfp & Gfp.ThisNode)) slab = this.newSlab(NAMED_NODE_FIRST)
     if (slab === NONE && this.nodeCount > 1 && !(isNamed && gfp & Gfp.ThisNode)) {
       slab = this.getAnyPartial(cpu, gfp)
+    }
+    return slab !== NONE ? slab : this.newSlab(gfp)
+  }
+
+  /** The rule of old journals: every caller first gets a try on one node, named or not. */
+  private nextLocalSlab(cpu: number, gfp: number): number {
+    const { node } = this.context
+    let slab = this.getPartial(cpu, node)
+    if (slab === NONE && this.nodeCount > 1 && !(gfp & Gfp.ThisNode)) {
+      slab = this.newSlab((gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim)
+      for (let step = 1; slab === NONE && step < this.nodeCount; step++)
+        slab = this.getPartial(cpu, (node + step) % this.nodeCount)
     }
     return slab !== NONE ? slab : this.newSlab(gfp)
   }
@@ -274,9 +287,10 @@ export class SlubCache extends KmemCache {
   }
 
   /** Any slab suits a caller who has not asked for a node. */
-  private nodeMatches(slab: number): boolean {
-    const { namedNode } = this.context
-    return slab === NONE || namedNode === NONE || this.slabs.get(slab, Field.Node) === namedNode
+  private nodeMatches(slab: number, gfp: number): boolean {
+    const { node, namedNode, localNode, keepsSlabsLocal } = this.context
+    const hasAsked = keepsSlabsLocal ? node !== localNode || gfp & Gfp.ThisNode : namedNode !== NONE
+    return slab === NONE || !hasAsked || this.slabs.get(slab, Field.Node) === node
   }
 
   /** Unfreezes the CPU's slab and gives it back the CPU's chain (`deactivate_slab`). */
