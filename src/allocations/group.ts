@@ -2,7 +2,7 @@
 import { Xorshift } from '../mm/support/xorshift.js'
 
 /** Knows what an item's two integers mean: a cache, a pool, the page allocator. */
-export interface Holder {
+export interface ItemType {
   free(ref: number, size: number, cpu: number): void
   /** A shortcut for `free` on each of the first `count` items in turn. */
   freeMany?(refs: Int32Array, sizes: Int32Array, count: number, cpu: number): void
@@ -25,9 +25,9 @@ export interface Selection {
 
 export const ALL: Selection = { skip: 0, every: 1, percent: 100, count: Infinity, seed: 1 }
 
-/** Items in a row that have the same holder. */
+/** Items in a row that have the same type. */
 interface Run {
-  readonly holder: Holder
+  readonly itemType: ItemType
   length: number
 }
 
@@ -69,8 +69,8 @@ export class Group {
     readonly kind: string,
   ) {}
 
-  get holders(): Holder[] {
-    return this.runs.map((run) => run.holder)
+  get itemTypes(): ItemType[] {
+    return this.runs.map((run) => run.itemType)
   }
 
   /** Makes room for `count` more items, which saves growing step by step. */
@@ -87,29 +87,29 @@ export class Group {
     this.start = 0
   }
 
-  add(holder: Holder, ref: number, size: number): void {
+  add(itemType: ItemType, ref: number, size: number): void {
     this.reserve(1)
     this.refs[this.start + this.length] = ref
     this.sizes[this.start + this.length] = size
-    this.noteAdded(holder, 1)
+    this.noteAdded(itemType, 1)
   }
 
-  addMany(holder: Holder, refs: Int32Array, sizes: Int32Array): void {
+  addMany(itemType: ItemType, refs: Int32Array, sizes: Int32Array): void {
     this.reserve(refs.length)
     this.refs.set(refs, this.start + this.length)
     this.sizes.set(sizes, this.start + this.length)
-    if (refs.length > 0) this.noteAdded(holder, refs.length)
+    if (refs.length > 0) this.noteAdded(itemType, refs.length)
   }
 
-  forEach(visit: (holder: Holder, ref: number, size: number) => void): void {
+  forEach(visit: (itemType: ItemType, ref: number, size: number) => void): void {
     let at = this.start
-    for (const { holder, length } of this.runs) {
-      for (const end = at + length; at < end; at++) visit(holder, this.refs[at], this.sizes[at])
+    for (const { itemType, length } of this.runs) {
+      for (const end = at + length; at < end; at++) visit(itemType, this.refs[at], this.sizes[at])
     }
   }
 
-  oldest(): [holder: Holder, ref: number] {
-    return [this.runs[0].holder, this.refs[this.start]]
+  oldest(): [itemType: ItemType, ref: number] {
+    return [this.runs[0].itemType, this.refs[this.start]]
   }
 
   free({ skip, every, percent, count, seed }: Selection, cpu: number): void {
@@ -134,7 +134,7 @@ export class Group {
         const picked =
           step === 1 && percent === 100 ? this.pickAll(walk, end) : this.pick(walk, end)
         run.length -= picked
-        freePicked(run.holder, picked, cpu)
+        freePicked(run.itemType, picked, cpu)
       }
     }
     this.closeGap(walk.write, walk.read)
@@ -154,10 +154,10 @@ export class Group {
     this.closeGap(this.start + place, this.start + place + 1)
   }
 
-  private noteAdded(holder: Holder, count: number): void {
+  private noteAdded(itemType: ItemType, count: number): void {
     const last = this.runs.length > 0 ? this.runs[this.runs.length - 1] : undefined
-    if (last?.holder === holder) last.length += count
-    else this.runs.push({ holder, length: count })
+    if (last?.itemType === itemType) last.length += count
+    else this.runs.push({ itemType, length: count })
     this.length += count
     this.version += count
   }
@@ -224,7 +224,7 @@ function newItems(length: number): Int32Array<ArrayBuffer> {
   return (fits && spare.pop()) || new Int32Array(length)
 }
 
-function freePicked(holder: Holder, count: number, cpu: number): void {
-  if (holder.freeMany) return holder.freeMany(pickedRefs, pickedSizes, count, cpu)
-  for (let i = 0; i < count; i++) holder.free(pickedRefs[i], pickedSizes[i], cpu)
+function freePicked(itemType: ItemType, count: number, cpu: number): void {
+  if (itemType.freeMany) return itemType.freeMany(pickedRefs, pickedSizes, count, cpu)
+  for (let i = 0; i < count; i++) itemType.free(pickedRefs[i], pickedSizes[i], cpu)
 }

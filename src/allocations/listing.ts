@@ -33,7 +33,7 @@ export function listing(group: Group): TextFile {
 
 function measure(group: Group): number {
   const known = measured.get(group)
-  if (known?.version === group.version && !group.holders.some((holder) => holder.isVolatile))
+  if (known?.version === group.version && !group.itemTypes.some((itemType) => itemType.isVolatile))
     return known.sizeBytes
   let sizeBytes = 0
   if (group.length <= MAX_LISTED_ITEMS)
@@ -44,8 +44,8 @@ function measure(group: Group): number {
 
 function forEachPiece(group: Group, take: (piece: string) => void): void {
   let piece = ''
-  group.forEach((holder, ref, size) => {
-    piece += holder.describe(ref, size) + '\n'
+  group.forEach((itemType, ref, size) => {
+    piece += itemType.describe(ref, size) + '\n'
     if (piece.length < PIECE_LENGTH) return
     take(piece)
     piece = ''

@@ -1,5 +1,5 @@
 /** Restores a captured state, and gives what it holds names that users can free. */
-import { ALL, type Holder } from '../allocations/group.js'
+import { ALL, type ItemType } from '../allocations/group.js'
 import { type Pfn, sum } from '../mm/memory/units.js'
 import type { Shrinker } from '../mm/reclaim/shrinkers.js'
 import { restoreState } from '../mm/restore/restore.js'
@@ -12,7 +12,7 @@ import { assertWithinLimits } from './limits.js'
 import { nameFor } from './names.js'
 
 export function restoreLikeness(system: System, state: CapturedState): void {
-  const { machine, groups, holders } = system
+  const { machine, groups, itemTypes } = system
   assertWithinLimits(machine.geometry, state)
   const { caches, files, process, largeKmallocs, stacks, others } = restoreState(machine, state)
 
@@ -22,12 +22,14 @@ export function restoreLikeness(system: System, state: CapturedState): void {
       machine.shrinkers.registered.push(objects)
   }
   for (const { name, id } of files)
-    groups.extend(name, 'page_cache', (group) => group.add(holders.files, id, 0))
+    groups.extend(name, 'page_cache', (group) => group.add(itemTypes.files, id, 0))
   if (process)
-    groups.extend(process.name, 'process', (group) => group.add(holders.processes, process.pid, 0))
+    groups.extend(process.name, 'process', (group) =>
+      group.add(itemTypes.processes, process.pid, 0),
+    )
   const nameBlocks = (name: string, pfns: readonly Pfn[]): void =>
     groups.extend(name, 'alloc_pages', (group) => {
-      for (const pfn of pfns) group.add(holders.pages, pfn, machine.memory.memMap.order(pfn))
+      for (const pfn of pfns) group.add(itemTypes.pages, pfn, machine.memory.memMap.order(pfn))
     })
   nameBlocks('captured-kmalloc', largeKmallocs)
   nameBlocks('captured-stacks', stacks)
@@ -57,9 +59,9 @@ class CapturedObjects implements Shrinker {
     this.inRuns = sum(runs, (pfn) => this.runAt(pfn).activeObjects)
     groups.extend(name, 'kmem_cache_alloc', (group) => {
       const sizes = new Int32Array(objects.length).fill(cache.spec.sizeBytes)
-      group.addMany(this.holderOfObjects(), objects, sizes)
-      const holder = this.holderOfRuns()
-      for (const pfn of runs) group.add(holder, pfn, cache.spec.sizeBytes)
+      group.addMany(this.typeOfObjects(), objects, sizes)
+      const itemType = this.typeOfRuns()
+      for (const pfn of runs) group.add(itemType, pfn, cache.spec.sizeBytes)
     })
   }
 
@@ -83,8 +85,8 @@ class CapturedObjects implements Shrinker {
     return this.cache.runs.get(pfn) as SlabRun
   }
 
-  private holderOfObjects(): Holder {
-    const { free, describe } = this.system.holders.ofCache(this.cache)
+  private typeOfObjects(): ItemType {
+    const { free, describe } = this.system.itemTypes.ofCache(this.cache)
     return {
       describe,
       free: (object, size, cpu) => {
@@ -94,7 +96,7 @@ class CapturedObjects implements Shrinker {
     }
   }
 
-  private holderOfRuns(): Holder {
+  private typeOfRuns(): ItemType {
     const { cache } = this
     const { geometry, memory } = this.system.machine
     return {

@@ -1,6 +1,6 @@
 /** A machine with its tree: what the mount, `export` and the library all work on. */
 import { Groups } from '../allocations/groups.js'
-import { Holders } from '../allocations/holders.js'
+import { ItemTypes } from '../allocations/item-types.js'
 import type { KernelError } from '../mm/errors.js'
 import type { Machine } from '../mm/machine.js'
 import { AllocationFailure } from '../mm/page/failures.js'
@@ -34,7 +34,7 @@ export class System implements Environment {
   // These belong to one machine: see `attach`.
   machine!: Machine
   groups!: Groups
-  holders!: Holders
+  itemTypes!: ItemTypes
   storeFiles!: FilesByStore
   timers!: Timers
   dmesg!: Dmesg
@@ -54,7 +54,7 @@ export class System implements Environment {
     this.boots++
     this.machine = machine
     this.groups = new Groups()
-    this.holders = new Holders(machine)
+    this.itemTypes = new ItemTypes(machine)
     this.storeFiles = new FilesByStore()
     this.timers = new Timers(machine)
     this.dmesg = new Dmesg(machine, formats.dmesg)

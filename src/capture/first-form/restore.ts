@@ -33,7 +33,7 @@ const MAX_USER_PAGES = 1 << 24
 const MAX_OBJECTS = 1 << 29
 
 export function restoreFirstForm(system: System, likeness: Likeness): void {
-  const { machine, groups, holders } = system
+  const { machine, groups, itemTypes } = system
   const restore = new FirstFormRestore(machine)
   const { zones } = restore
   assertSound(zones, likeness)
@@ -45,7 +45,7 @@ export function restoreFirstForm(system: System, likeness: Likeness): void {
   restoreUserPages(system, restore, likeness)
   groups.extend('captured-other', 'alloc_pages', (group) =>
     zones.forEach((zone, i) =>
-      restore.pinRest(zone, used[i], (pfn, order) => group.add(holders.pages, pfn, order)),
+      restore.pinRest(zone, used[i], (pfn, order) => group.add(itemTypes.pages, pfn, order)),
     ),
   )
   zones.forEach((zone, i) => {
@@ -88,7 +88,7 @@ function assertSound(zones: readonly Zone[], likeness: Likeness): void {
 }
 
 function restoreCaches(
-  { machine, groups, holders }: System,
+  { machine, groups, itemTypes }: System,
   restore: FirstFormRestore,
   captured: readonly CacheLikeness[],
 ): void {
@@ -100,18 +100,18 @@ function restoreCaches(
   for (const { cache, likeness } of caches.toSorted(
     (a, b) => b.likeness.order - a.likeness.order,
   )) {
-    const holder = holders.ofCache(cache)
+    const itemType = itemTypes.ofCache(cache)
     const counts = { ...likeness, slabs: likeness.totalSlabs, objects: likeness.totalObjects }
     groups.extend(nameFor(cache.name), 'kmem_cache_alloc', (group) =>
       restore.fillCache(cache, likeness.order, counts, (object) => {
-        if (named++ < MAX_NAMED_OBJECTS) group.add(holder, object, cache.spec.sizeBytes)
+        if (named++ < MAX_NAMED_OBJECTS) group.add(itemType, object, cache.spec.sizeBytes)
       }),
     )
   }
 }
 
 function restoreUserPages(
-  { machine, groups, holders }: System,
+  { machine, groups, itemTypes }: System,
   restore: FirstFormRestore,
   { bufferPages, filePages, anonPages }: Likeness,
 ): void {
@@ -123,10 +123,10 @@ function restoreUserPages(
     if (pages === 0) continue
     const file = addFile(machine, user, pages)
     restore.fillMapping(file, file.spec.owner)
-    groups.extend(file.name, 'page_cache', (group) => group.add(holders.files, file.id, 0))
+    groups.extend(file.name, 'page_cache', (group) => group.add(itemTypes.files, file.id, 0))
   }
   if (anonPages === 0) return
   const process = addProcess(machine, anonPages, [])
   restore.fillMapping(process, Owner.Anonymous)
-  groups.extend(process.name, 'process', (group) => group.add(holders.processes, process.pid, 0))
+  groups.extend(process.name, 'process', (group) => group.add(itemTypes.processes, process.pid, 0))
 }

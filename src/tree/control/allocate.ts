@@ -1,5 +1,5 @@
 /** What all lines that allocate do: take items one by one, and put them under a name. */
-import { ALL, type Group, type Holder } from '../../allocations/group.js'
+import { ALL, type Group, type ItemType } from '../../allocations/group.js'
 import { MAX_LIVE_ITEMS, weightOf } from '../../allocations/groups.js'
 import { KernelError, outOfMemory } from '../../mm/errors.js'
 import type { Machine } from '../../mm/machine.js'
@@ -11,7 +11,7 @@ import type { Environment } from './environment.js'
 export interface Batch {
   /** The control file. */
   readonly kind: string
-  readonly holder: Holder
+  readonly itemType: ItemType
   readonly sizes: Range
   /** About how much memory one item takes. */
   readonly itemBytes: number
@@ -91,13 +91,13 @@ export function allocateItems(env: Environment, name: string, terms: Terms, batc
 }
 
 function fillOneByOne(group: Group, batch: Batch, count: number, random: Xorshift): void {
-  const { holder, allocate } = batch
+  const { itemType, allocate } = batch
   const [low, high] = batch.sizes
   for (let i = 0; i < count; i++) {
     const size = low === high ? low : low + random.below(high - low + 1)
     const ref = allocate(size)
     if (ref === NONE) throw outOfMemory()
-    group.add(holder, ref, size)
+    group.add(itemType, ref, size)
   }
 }
 
@@ -117,7 +117,7 @@ function fillAtOnce(group: Group, batch: Batch, count: number, random: Xorshift)
       taken++
     }
   } finally {
-    group.addMany(batch.holder, strideRefs.subarray(0, taken), strideSizes.subarray(0, taken))
+    group.addMany(batch.itemType, strideRefs.subarray(0, taken), strideSizes.subarray(0, taken))
   }
 }
 

@@ -18,7 +18,7 @@ export const module = control({
     const { vmalloc } = env.machine
     allocateItems(env, name, values, {
       kind: 'module',
-      holder: env.holders.areas,
+      itemType: env.itemTypes.areas,
       sizes: values.size,
       itemBytes: inWholePages(env.machine, values.size),
       allocate: (sizeBytes) =>
@@ -42,7 +42,7 @@ export const pipe = control({
   run(env, name, values) {
     allocateItems(env, name, values, {
       kind: 'pipe',
-      holder: env.holders.pipes,
+      itemType: env.itemTypes.pipes,
       sizes: values.size,
       itemBytes: inWholePages(env.machine, values.size),
       allocate: (sizeBytes) => env.machine.pipes.fill(sizeBytes, values.gfp),

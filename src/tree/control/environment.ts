@@ -1,6 +1,6 @@
 /** The few things that a control file works with. It never sees the tree that it is part of. */
 import type { Groups } from '../../allocations/groups.js'
-import type { Holders } from '../../allocations/holders.js'
+import type { ItemTypes } from '../../allocations/item-types.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Log } from '../log.js'
 import type { Tracer } from '../sys/tracing/tracer.js'
@@ -11,7 +11,7 @@ import type { Dmesg } from '../views/dmesg.js'
 export interface Environment {
   readonly machine: Machine
   readonly groups: Groups
-  readonly holders: Holders
+  readonly itemTypes: ItemTypes
   readonly storeFiles: FilesByStore
   readonly log: Log
   readonly timers: Timers

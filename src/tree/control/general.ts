@@ -25,7 +25,7 @@ export const free = control({
     }
     const group = groups.get(name)
     if (group.kind === 'osv_malloc')
-      for (const { cpus = 0 } of group.holders) assertCpu(values.cpu, cpus)
+      for (const { cpus = 0 } of group.itemTypes) assertCpu(values.cpu, cpus)
     groups.free(group, values, values.cpu)
   },
 })

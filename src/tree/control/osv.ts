@@ -40,7 +40,7 @@ export const osv_malloc = control({
       { count, seed },
       {
         kind: 'osv_malloc',
-        holder: env.holders.ofGuest(guest),
+        itemType: env.itemTypes.ofGuest(guest),
         sizes: size,
         itemBytes: Math.max(8, middle(size), align ?? 0),
         roomBytes: (guest.pages - guest.usedPages) * guest.pageSize,

@@ -16,7 +16,7 @@ export const alloc_pages = control({
     const { gfp, order } = values
     allocateItems(env, name, values, {
       kind: 'alloc_pages',
-      holder: env.holders.pages,
+      itemType: env.itemTypes.pages,
       sizes: [order, order],
       itemBytes: geometry.bytesOfOrder(order),
       splitsNothing: order >= geometry.sectionOrder,
@@ -43,7 +43,7 @@ export const vmalloc = control({
   run(env, name, values) {
     allocateItems(env, name, values, {
       kind: 'vmalloc',
-      holder: env.holders.areas,
+      itemType: env.itemTypes.areas,
       sizes: values.size,
       itemBytes: inWholePages(env.machine, values.size),
       allocate: (sizeBytes) =>

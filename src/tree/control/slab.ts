@@ -37,7 +37,7 @@ export const kmalloc = control({
       { ...values, gfp: gfp & ~(Gfp.HighMem | Gfp.Dma32) },
       {
         kind: 'kmalloc',
-        holder: env.holders.ofKmalloc(general),
+        itemType: env.itemTypes.ofKmalloc(general),
         sizes: values.size,
         itemBytes: general.cacheFor(typical)?.geometry.strideBytes ?? typical,
         splitsNothing: geometry.orderFor(values.size[0]) >= geometry.topOrder,
@@ -86,7 +86,7 @@ export const kmem_cache_alloc = control({
       { ...values, gfp: cache.pageFlags(values.gfp) },
       {
         kind: 'kmem_cache_alloc',
-        holder: env.holders.ofAlias(alias),
+        itemType: env.itemTypes.ofAlias(alias),
         sizes: [sizeBytes, sizeBytes],
         itemBytes:
           env.machine.geometry.bytesOfOrder(cache.geometry.order) / cache.geometry.objectsPerSlab,

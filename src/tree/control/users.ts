@@ -1,6 +1,6 @@
 /** Control files for the memory that reclaim can take back: processes and the page cache. */
 import type { Group } from '../../allocations/group.js'
-import { FILE_KINDS } from '../../allocations/holders.js'
+import { FILE_KINDS } from '../../allocations/item-types.js'
 import { KernelError, outOfMemory } from '../../mm/errors.js'
 import { divide, GIB, NONE, sum } from '../../mm/memory/units.js'
 import { Killed } from '../../mm/page/failures.js'
@@ -114,7 +114,7 @@ export const process = control({
       { ...values, gfp: GFP_HIGHUSER_MOVABLE },
       {
         kind: 'process',
-        holder: env.holders.processes,
+        itemType: env.itemTypes.processes,
         sizes: rss,
         itemBytes: middle(rss) + copiedPages * geometry.pageSize + PROCESS_OVERHEAD_BYTES,
         allocate: start,
@@ -153,7 +153,7 @@ export const page_cache = control({
       { ...values, gfp: GFP_HIGHUSER_MOVABLE },
       {
         kind: 'page_cache',
-        holder: env.holders.files,
+        itemType: env.itemTypes.files,
         sizes: values.size,
         itemBytes: inWholePages(env.machine, values.size),
         allocate: read,

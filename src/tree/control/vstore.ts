@@ -26,7 +26,7 @@ export const vstore_write = control({
   options: { store: stores.option, size, ...allocating },
   example: 'notes store=dense size=1-20000 count=100',
   run(env, name, values) {
-    const { holders, machine } = env
+    const { itemTypes, machine } = env
     const store = stores.find(env, values.store)
     store.assertFits(values.size[1])
     machine.memory.contents.assertRoomFor(
@@ -36,13 +36,13 @@ export const vstore_write = control({
     let index = 0
     allocateItems(env, name, values, {
       kind: 'vstore_write',
-      holder: holders.vstoreObjects,
+      itemType: itemTypes.vstoreObjects,
       sizes: values.size,
       itemBytes: middle(values.size) + 4,
       allocate(sizeBytes) {
         fillWithData(data.subarray(0, sizeBytes), 'text', values.seed, index++)
         const handle = store.write(data.subarray(0, sizeBytes), values.gfp)
-        return handle === NONE ? NONE : holders.stored.add({ store, handle })
+        return handle === NONE ? NONE : itemTypes.stored.add({ store, handle })
       },
     })
   },
@@ -55,7 +55,7 @@ export const vstore_read = control({
   example: 'notes',
   run(env, name, { cpu }) {
     const group = env.groups.getOfKind(name, ['vstore_write'], 'name one')
-    const { store, handle } = env.holders.stored.get(group.oldest()[1])
+    const { store, handle } = env.itemTypes.stored.get(group.oldest()[1])
     env.storeFiles.of(store).buffer = store.peek(handle)
     env.groups.free(group, { skip: 0, every: 1, percent: 100, count: 1, seed: 1 }, cpu)
   },

@@ -75,7 +75,7 @@ export const zs_malloc = control({
     pool.assertFits(values.size[1])
     allocateItems(env, name, values, {
       kind: 'zs_malloc',
-      holder: env.holders.ofPool(pool),
+      itemType: env.itemTypes.ofPool(pool),
       sizes: values.size,
       itemBytes:
         pool.classFor(Math.ceil(middle(values.size))).shape.sizeBytes +

@@ -1,5 +1,5 @@
 /** `inspect/pages/PFN`: a page's descriptor, and the users' names for what lies in its block. */
-import type { Holder } from '../../../allocations/group.js'
+import type { ItemType } from '../../../allocations/group.js'
 import { Owner } from '../../../mm/memory/owner.js'
 import { NONE, type Pfn } from '../../../mm/memory/units.js'
 import { keyValues } from '../../../text/format.js'
@@ -9,7 +9,7 @@ import { pageFields } from '../page.js'
 /** How to find a block's items: the control files that they may be from, and a test of each. */
 interface Search {
   readonly kinds: readonly string[]
-  isInBlock(holder: Holder, ref: number, size: number): boolean
+  isInBlock(itemType: ItemType, ref: number, size: number): boolean
 }
 
 export function renderNamedPage(env: Environment, pfn: Pfn): string {
@@ -26,8 +26,8 @@ function namesFound({ groups }: Environment, { kinds, isInBlock }: Search): stri
   for (const group of groups.byName.values()) {
     if (!kinds.includes(group.kind)) continue
     let count = 0
-    group.forEach((holder, ref, size) => {
-      if (isInBlock(holder, ref, size)) count++
+    group.forEach((itemType, ref, size) => {
+      if (isInBlock(itemType, ref, size)) count++
     })
     if (count > 0) names.push(`${group.name}=${count}`)
   }
@@ -38,15 +38,15 @@ function byId(kinds: readonly string[], id: number): Search {
   return { kinds, isInBlock: (_holder, ref) => ref === id }
 }
 
-function searchFor({ machine, holders }: Environment, head: Pfn): Search | undefined {
+function searchFor({ machine, itemTypes }: Environment, head: Pfn): Search | undefined {
   const { memMap } = machine.memory
   const [id, index] = [memMap.mapping(head), memMap.index(head)]
   // The same ref means another object in another cache, so a likely item's address decides.
   const byAddress = (isLikely: (ref: number) => boolean): Search => ({
     kinds: ['kmalloc', 'kmem_cache_alloc'],
-    isInBlock(holder, ref, size) {
+    isInBlock(itemType, ref, size) {
       if (!isLikely(ref)) return false
-      const address = Number(/phys=(\w+)/.exec(holder.describe(ref, size))?.[1])
+      const address = Number(/phys=(\w+)/.exec(itemType.describe(ref, size))?.[1])
       return memMap.headOf(Math.floor(address / machine.geometry.pageSize)) === head
     },
   })
@@ -82,11 +82,11 @@ function searchFor({ machine, holders }: Environment, head: Pfn): Search | undef
       const user = machine.zsmalloc.userOf(head)
       if (user === undefined) return undefined
       const { pool, sizeClass } = user
-      const poolsHolder = holders.ofPool(pool)
+      const poolsType = itemTypes.ofPool(pool)
       return {
         kinds: ['zs_malloc'],
-        isInBlock: (holder, handle) =>
-          holder === poolsHolder &&
+        isInBlock: (itemType, handle) =>
+          itemType === poolsType &&
           pool.classOf(handle) === sizeClass &&
           memMap.index(pool.whereIs(handle)[0]) === index,
       }
@@ -95,7 +95,7 @@ function searchFor({ machine, holders }: Environment, head: Pfn): Search | undef
       return {
         kinds: ['vstore_write'],
         isInBlock(_holder, ref) {
-          const { store, handle } = holders.stored.get(ref)
+          const { store, handle } = itemTypes.stored.get(ref)
           return store.id === id && store.chunksOf(handle).some((chunk) => chunk.pfn === head)
         },
       }

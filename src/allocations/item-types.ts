@@ -1,4 +1,4 @@
-/** How each kind of item is freed and shown. A holder is made once for each cache, pool and so on. */
+/** How each kind of item is freed and shown. A type is made once for each cache, pool and so on. */
 import type { Machine } from '../mm/machine.js'
 import { Owner } from '../mm/memory/owner.js'
 import type { Guest } from '../mm/osv/guest.js'
@@ -9,7 +9,7 @@ import type { GeneralCaches } from '../mm/slab/kmalloc.js'
 import { Registry } from '../mm/support/registry.js'
 import type { Vstore, VstoreHandle } from '../mm/vstore/store.js'
 import type { ZsPool } from '../mm/zsmalloc/pool.js'
-import type { Holder } from './group.js'
+import type { ItemType } from './group.js'
 
 /** The kinds of `page_cache`, and who owns the pages of each. */
 export const FILE_KINDS = {
@@ -18,16 +18,16 @@ export const FILE_KINDS = {
   shmem: Owner.Shmem,
 } as const
 
-export class Holders {
-  readonly pages: Holder
-  readonly areas: Holder
-  readonly processes: Holder
-  readonly files: Holder
-  readonly pipes: Holder
+export class ItemTypes {
+  readonly pages: ItemType
+  readonly areas: ItemType
+  readonly processes: ItemType
+  readonly files: ItemType
+  readonly pipes: ItemType
   /** A VStore handle is too wide for an item, so the item refers to an entry here. */
   readonly stored = new Registry<{ store: Vstore; handle: VstoreHandle }>()
-  readonly vstoreObjects: Holder
-  private readonly made = new WeakMap<object, Holder>()
+  readonly vstoreObjects: ItemType
+  private readonly made = new WeakMap<object, ItemType>()
 
   constructor(private readonly machine: Machine) {
     const { pages, memory, geometry, vmalloc, processes, pageCache } = machine
@@ -84,14 +84,14 @@ export class Holders {
   }
 
   /** Objects that count for one name of their cache. */
-  ofAlias(alias: Alias): Holder {
+  ofAlias(alias: Alias): ItemType {
     return this.once(alias, () => ({
       ...this.ofCache(alias.cache),
       free: (object) => alias.free(object),
     }))
   }
 
-  ofCache(cache: KmemCache): Holder {
+  ofCache(cache: KmemCache): ItemType {
     return this.once(cache, () => ({
       free: (object) => cache.free(object),
       describe: (object, size) =>
@@ -99,7 +99,7 @@ export class Holders {
     }))
   }
 
-  ofKmalloc(general: GeneralCaches): Holder {
+  ofKmalloc(general: GeneralCaches): ItemType {
     return this.once(general, () => ({
       free: (ref, size) => general.free(ref, size),
       freeMany(refs, sizes, count) {
@@ -115,7 +115,7 @@ export class Holders {
     }))
   }
 
-  ofPool(pool: ZsPool): Holder {
+  ofPool(pool: ZsPool): ItemType {
     return this.once(pool, () => ({
       isVolatile: true,
       free: (handle) => pool.free(handle),
@@ -131,7 +131,7 @@ export class Holders {
   }
 
   /** An item keeps the low 32 bits of its size. The footprint, which is close, gives the rest. */
-  ofGuest(guest: Guest): Holder {
+  ofGuest(guest: Guest): ItemType {
     return this.once(guest, () => ({
       cpus: guest.cpus,
       free: (object, _size, cpu) => guest.free(object, cpu),
@@ -151,9 +151,9 @@ export class Holders {
     return this.machine.memory.nodes.length > 1 ? ` node=${node}` : ''
   }
 
-  private once(subject: object, make: () => Holder): Holder {
-    const holder = this.made.get(subject) ?? make()
-    this.made.set(subject, holder)
-    return holder
+  private once(subject: object, make: () => ItemType): ItemType {
+    const itemType = this.made.get(subject) ?? make()
+    this.made.set(subject, itemType)
+    return itemType
   }
 }
