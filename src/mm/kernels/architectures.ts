@@ -57,7 +57,10 @@ export function arm64(pageSize: number): Architecture {
   const tableEntries = pageSize / 8
   const stackPages = Math.ceil((16 * KIB) / pageSize)
   const tableLevels = Math.ceil((48 - log2(pageSize)) / log2(tableEntries))
-  const vmalloc = { start: 0xffff800080000000n, sizeBytes: 127 * TIB, pagesPerTable: tableEntries }
+  // vmalloc shares 128 TiB with modules, the map of descriptors, and 1 GiB and 8 MiB for I/O.
+  const descriptorsBytes = ((128 * TIB) / pageSize) * x86_64.descriptorBytes
+  const sizeBytes = 128 * TIB - 2 * GIB - descriptorsBytes - GIB - 8 * MIB
+  const vmalloc = { start: 0xffff800080000000n, sizeBytes, pagesPerTable: tableEntries }
   return {
     ...x86_64,
     name: 'aarch64',

@@ -49,7 +49,8 @@ function pagePolicy(geometry: PageGeometry, config: Config, onlineBytes: number)
     hugeOrder: config.has('TRANSPARENT_HUGEPAGE') ? geometry.hugeOrder : NONE,
     remembersType: false,
     refillsForHighAtomic: false,
-    limit: (zone, batch) => new AdaptiveLimit(zone, batch),
+    // The arm64 reference machine does not tell Linux the sizes of its caches.
+    limit: (zone, batch) => new AdaptiveLimit(zone, batch, config.has('X86')),
   }
   return {
     buddy: { handsOut: 'lower', sparesMergeable: true },

@@ -28,9 +28,11 @@ export class AdaptiveLimit implements PagesetLimit {
   private burstPages = 0
   private wasLastLarge = false
 
+  /** `hasLargeCache` says that three batches fit in a CPU's share of the hardware's cache. */
   constructor(
     private readonly zone: Zone,
     private readonly batch: number,
+    private readonly hasLargeCache: boolean,
   ) {
     this.mostPages = MAX_BATCHES * batch
   }
@@ -57,7 +59,8 @@ export class AdaptiveLimit implements PagesetLimit {
 
   surplusAfterPut(order: number, stock: number): number {
     const isLarge = order > 0 && order <= COSTLY_ORDER
-    const isFlood = isLarge && this.wasLastLarge && Math.min(this.burstPages, stock) >= this.batch
+    const isWorthKeeping = this.hasLargeCache && stock < this.batch
+    const isFlood = isLarge && this.wasLastLarge && this.burstPages >= this.batch && !isWorthKeeping
     this.wasLastLarge = isLarge
     this.doublings >>= 1
     if (this.burstPages < this.mostPages) this.burstPages += 1 << order
