@@ -2,7 +2,7 @@
 . "$(dirname "$0")/lib.sh"
 
 ctl zs_create_pool p
-awk '{ print $1, $2, $(NF - 1) }' "$KMEMFS/sys/kernel/debug/zsmalloc/p/classes" | sed '$d' | sed '$d'
+awk 'NF && $1 != "Total" { print $1, $2, $(NF - 1) }' "$KMEMFS/sys/kernel/debug/zsmalloc/p/classes"
 for size in 1 24 25 88 89 4096 14000 15000 16344 16345 16384 16385 57000 60000 65536 65537; do
 	ctl zs_malloc "edge pool=p size=$size"
 done
