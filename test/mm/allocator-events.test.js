@@ -8,6 +8,7 @@ function eventsOf(m, names, ...lines) {
   const points = names.map((name) => [name, m.machine.pages.trace[name]])
   for (const [event, point] of points)
     Object.assign(point, { isOn: true, listener: (fields) => events.push({ event, ...fields }) })
+  m.machine.pages.trace.isAnyOn = true
   m.run(...lines)
   for (const [, point] of points) point.isOn = false
   return events
