@@ -30,13 +30,13 @@ export function readSlabinfo(capture: Capture, source: Source): void {
     }
     const { strideBytes, objectsPerSlab, pagesPerSlab } = cache
     const isPossible = strideBytes * objectsPerSlab > 0 && objectsPerSlab <= MAX_OBJECTS_PER_SLAB
-    if (!isPossible || !isPowerOfTwo(pagesPerSlab))
-      throw unusable(line, 'no slab has such a shape')
+    if (!isPossible || !isPowerOfTwo(pagesPerSlab)) throw unusable(line, 'no slab has such a shape')
 
     const given = printable(cache.name)
     let name = given
     for (let copy = 2; names.has(name); copy++) name = `${given}~${copy}`
-    if (name !== given) capture.notes.push(`${line.place}: a second cache ${given} is named ${name}`)
+    if (name !== given)
+      capture.notes.push(`${line.place}: a second cache ${given} is named ${name}`)
     names.add(name)
     capture.caches.push({ ...cache, name })
   }

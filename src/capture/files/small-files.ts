@@ -5,7 +5,8 @@ import type { Capture } from '../capture.js'
 import { assertFound, numbersIn, type Source, unusable } from './source.js'
 
 /** The lines of meminfo without which a likeness would be wrong through and through. */
-const VITAL_KEYS = /^(memtotal|memfree|hightotal|highfree|buffers|cached|shmem|anonpages|swaptotal)$/
+const VITAL_KEYS =
+  /^(memtotal|memfree|hightotal|highfree|buffers|cached|shmem|anonpages|swaptotal)$/
 
 /** The others that are used. The rest may hold anything. */
 const USED_KEYS =

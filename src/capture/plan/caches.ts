@@ -16,7 +16,8 @@ const RECLAIMABLE_NAMES =
   /dentry|inode|buffer_head|radix_tree_node|dquot|extent_status|-rcl-|^ext4_(groupinfo|prealloc|alloc|io_end|pending|free_data)|^xfs_(ili|buf)$|^(fat_cache|mbcache|jbd2_revoke_record)/i
 
 /** Inodes that live only in memory cannot be dropped, and some caches only have the word in their names. */
-const UNRECLAIMABLE_NAMES = /^(shmem|hugetlbfs|mqueue|jbd2|lsm)_inode|inode_(security|mark)|^(dma-)?kmalloc-(cg-)?\d|^size-/i
+const UNRECLAIMABLE_NAMES =
+  /^(shmem|hugetlbfs|mqueue|jbd2|lsm)_inode|inode_(security|mark)|^(dma-)?kmalloc-(cg-)?\d|^size-/i
 
 /** Past this many pages of slabs, or the limit on objects, the largest caches are kept in runs. */
 const MAX_DESCRIBED_SLAB_PAGES = 1 << 22
@@ -80,7 +81,14 @@ export function cacheOfSize(
   const objectsPerSlab = divide(geometry.bytesOfOrder(order), strideBytes)
   const slabs = divide(pages, 2 ** order)
   const objects = slabs * objectsPerSlab
-  const part = { order, slabs, activeSlabs: slabs, objects, activeObjects: objects, isInRuns: false }
+  const part = {
+    order,
+    slabs,
+    activeSlabs: slabs,
+    objects,
+    activeObjects: objects,
+    isInRuns: false,
+  }
   return {
     name,
     strideBytes,
@@ -132,13 +140,16 @@ function cacheOfRow({ notes }: Capture, geometry: PageGeometry, row: CapturedCac
   const objects = clamp(row.objects, slabs, slabs * objectsPerSlab)
   const activeObjects = Math.min(row.activeObjects, objects)
   if (objects !== row.objects || activeObjects !== row.activeObjects)
-    notes.push(`${place}: the counts of ${name} disagree; it gets ${activeObjects} of ${objects} objects`)
+    notes.push(
+      `${place}: the counts of ${name} disagree; it gets ${activeObjects} of ${objects} objects`,
+    )
   const whole = { slabs, activeSlabs: Math.min(row.activeSlabs, slabs), objects, activeObjects }
 
   // SLUB makes slabs of the lowest order that holds an object when it cannot get larger ones.
   const leastOrder = geometry.orderFor(strideBytes)
   const leastObjects = divide(geometry.bytesOfOrder(leastOrder), strideBytes)
-  const hasSmall = leastOrder < order && leastObjects < objectsPerSlab && objects >= slabs * leastObjects
+  const hasSmall =
+    leastOrder < order && leastObjects < objectsPerSlab && objects >= slabs * leastObjects
   const missing = slabs * objectsPerSlab - objects
   const smallSlabs = hasSmall ? divide(missing, objectsPerSlab - leastObjects) : 0
   const [small, large] =
@@ -175,7 +186,9 @@ function reclassified(
     const gaps = [reclaimable - counted.reclaimable, counted.unreclaimable - unreclaimable]
     if (gaps.some((gap) => sign * gap < 0.9 * pages)) continue
     result[caches.indexOf(cache)] = { ...cache, isReclaimable: !isReclaimable }
-    notes.push(`${name} counts as ${isReclaimable ? 'un' : ''}reclaimable, as the totals of slab suggest`)
+    notes.push(
+      `${name} counts as ${isReclaimable ? 'un' : ''}reclaimable, as the totals of slab suggest`,
+    )
   }
   return result
 }

@@ -63,7 +63,8 @@ export function freeBlocksByType(
     marks?.[order]?.map((type) => typeFor(kernel, MIGRATE_TYPE_NAMES[type].toLowerCase())),
   )
   for (const [order, types = []] of marked.entries()) {
-    for (const type of types) give(type, order, Math.min(left[order], types.length > 1 ? 1 : Infinity))
+    for (const type of types)
+      give(type, order, Math.min(left[order], types.length > 1 ? 1 : Infinity))
   }
   const setAside = [
     [Cma, zone.freeCmaPages],

@@ -2,7 +2,12 @@
 import type { Kernel } from '../../mm/kernels/kernel.js'
 import { LruList } from '../../mm/memory/page-lists.js'
 import { MIB, sum } from '../../mm/memory/units.js'
-import { type CacheState, type CapturedState, type Holdings, USERS } from '../../mm/restore/state.js'
+import {
+  type CacheState,
+  type CapturedState,
+  type Holdings,
+  USERS,
+} from '../../mm/restore/state.js'
 import { humanSize } from '../../text/format.js'
 import type { Capture } from '../capture.js'
 import { cacheOfSize, pagesOfCaches, slabsOf, withRuns } from './caches.js'
@@ -11,8 +16,10 @@ import { countedSlabs, pagesOfUsage, scaled, usageOf } from './usage.js'
 /** slabinfo and meminfo are read at different moments, so they may differ by this much for nothing. */
 const SLAB_SLACK_BYTES = MIB
 
-export interface Held
-  extends Pick<CapturedState, 'caches' | 'users' | 'anonHugePages' | 'largeKmallocPages'> {
+export interface Held extends Pick<
+  CapturedState,
+  'caches' | 'users' | 'anonHugePages' | 'largeKmallocPages'
+> {
   readonly totals: Omit<Holdings, 'hugetlb'>
 }
 
@@ -31,7 +38,9 @@ export function holdingsOf(
   let unnamed = (['reclaimable', 'unreclaimable'] as const).map((kind) => {
     const gap = counted[kind] - slabs[kind]
     if (-gap > Math.max(slack, counted[kind] / 50))
-      notes.push(`the ${kind} caches hold ${size(-gap)} more than their counter; the caches were used`)
+      notes.push(
+        `the ${kind} caches hold ${size(-gap)} more than their counter; the caches were used`,
+      )
     return gap > slack ? gap : 0
   })
 
@@ -61,7 +70,9 @@ export function holdingsOf(
     cacheOfSize(geometry, unused('captured-unreclaimable'), unnamed[1] - largeKmallocPages, false),
   ].filter((cache) => cache.parts.length > 0)
   for (const cache of fillers) {
-    notes.push(`${size(pagesOfCaches([cache]))} of slab is in no named cache, so it is ${cache.name}`)
+    notes.push(
+      `${size(pagesOfCaches([cache]))} of slab is in no named cache, so it is ${cache.name}`,
+    )
   }
 
   const caches = withRuns(capture, [...named, ...fillers])

@@ -37,7 +37,9 @@ export function pageBlocksOf(
   const cma = cmaBlocksOf(geometry, zone, all)
   const cmaPages = cma.pageBlocks[Cma] * blockPages
   if (cmaPages > zone.cmaPages)
-    capture.notes.push(`CMA in ${title} gets ${cmaPages - zone.cmaPages} more pages, to hold its free blocks`)
+    capture.notes.push(
+      `CMA in ${title} gets ${cmaPages - zone.cmaPages} more pages, to hold its free blocks`,
+    )
 
   let freeBlocks = all.map((row, type) => row.map((count) => (type === Cma ? 0 : count)))
   const apart = cmaPages + giganticPagesOf(zoneShare)
@@ -51,7 +53,9 @@ export function pageBlocksOf(
   if (total(leastOf()) > blocks) {
     freeBlocks = allMovable(freeBlocks)
     if (zone.captured.typedBlocks ?? zone.captured.marks)
-      capture.notes.push(`${title} is too small to keep its migrate types apart, so its free blocks are Movable`)
+      capture.notes.push(
+        `${title} is too small to keep its migrate types apart, so its free blocks are Movable`,
+      )
   }
 
   const least = leastOf()
@@ -62,7 +66,9 @@ export function pageBlocksOf(
   const pageBlocks = least.map((each, type) => each + spare[type] - cuts[type])
   pageBlocks[Movable] += count - total(pageBlocks)
   if (given?.some((each, type) => each !== pageBlocks[type]))
-    capture.notes.push(`the page blocks of ${title} were adjusted to hold its pages and free blocks`)
+    capture.notes.push(
+      `the page blocks of ${title} were adjusted to hold its pages and free blocks`,
+    )
 
   const holes = count * blockPages - (zone.managedPages - apart)
   const excess = holes - (count - total(least) + MAX_HOLED_BLOCKS) * blockPages
@@ -75,7 +81,10 @@ function usedByType(zone: SizedZone, zoneShare: ZoneShare): number[] {
   const { quotas } = zoneShare
   const { inactiveAnon, activeAnon, inactiveFile, activeFile, unevictable, hugetlb } = quotas
   const usedCma = zone.cmaPages - zone.freeCmaPages
-  const movable = Math.max(0, inactiveAnon + activeAnon + inactiveFile + activeFile + unevictable - usedCma)
+  const movable = Math.max(
+    0,
+    inactiveAnon + activeAnon + inactiveFile + activeFile + unevictable - usedCma,
+  )
   const used = arrayOf(MIGRATE_TYPES, () => 0)
   used[Movable] = movable + hugetlb - giganticPagesOf(zoneShare)
   used[Reclaimable] = quotas.reclaimableSlab

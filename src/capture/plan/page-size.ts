@@ -10,7 +10,8 @@ import type { Capture } from '../capture.js'
 type Finding = readonly [kib: number, reason: string] | undefined
 
 /** The lines of meminfo that count whole pages. */
-const COUNTED_IN_PAGES = `memtotal memfree buffers cached active inactive anonpages mapped shmem slab
+const COUNTED_IN_PAGES =
+  `memtotal memfree buffers cached active inactive anonpages mapped shmem slab
   sreclaimable sunreclaim swaptotal swapfree dirty`.split(/\s+/)
 
 /** A large zone moves pages to a CPU's list in batches of nearly 128 or 256 KiB. */
@@ -26,7 +27,9 @@ export function pageSizeOf(capture: Capture, given: number | undefined): number 
   const proof = firstOf(capture, [stated, byTotals, bySlabs, byRelease, byRounding, byBatch])
   if (given !== undefined) {
     const doubt =
-      proof && proof[0] * KIB !== given ? `, but they seem to have ${proof[0]} KiB: ${proof[1]}` : ''
+      proof && proof[0] * KIB !== given
+        ? `, but they seem to have ${proof[0]} KiB: ${proof[1]}`
+        : ''
     notes.push(`pages have ${humanSize(given)}, as --page-size says${doubt}`)
     return given
   }
@@ -98,6 +101,8 @@ function byOrders({ orders }: Capture): Finding {
 }
 
 function byZones({ zones }: Capture): Finding {
-  const isPower = zones.some(({ node, name, figures }) => node > 0 && name === 'DMA' && figures.managed)
+  const isPower = zones.some(
+    ({ node, name, figures }) => node > 0 && name === 'DMA' && figures.managed,
+  )
   return isPower ? [64, 'that is usual on POWER, which has a DMA zone on each node'] : undefined
 }

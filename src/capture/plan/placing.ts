@@ -7,7 +7,14 @@ import { zoneWindow } from '../../mm/hardware.js'
 import { PFN_LIMIT } from '../../mm/kernels/architectures.js'
 import type { Kernel } from '../../mm/kernels/kernel.js'
 import type { PageGeometry } from '../../mm/memory/geometry.js'
-import { alignUp, isInRanges, pagesIn, type Pfn, type PfnRange, sum } from '../../mm/memory/units.js'
+import {
+  alignUp,
+  isInRanges,
+  pagesIn,
+  type Pfn,
+  type PfnRange,
+  sum,
+} from '../../mm/memory/units.js'
 import { ZoneIndex, type ZoneLayout } from '../../mm/page/zone.js'
 import { firstPfnOf, layOutRegion } from '../../mm/restore/region.js'
 import type { GiganticPages, Region } from '../../mm/restore/state.js'
@@ -70,7 +77,10 @@ function placeZone(geometry: PageGeometry, toPlace: ZoneToPlace, start: Pfn): Pl
   const [ordinaryPages, cmaPages] = blocks.map((each) => total(each.pageBlocks) * blockPages)
   const countedPages = pagesIn(rows) + ordinaryPages + cmaPages
   const uncountedPages = Math.max(0, zone.presentPages - countedPages)
-  const ordinary = { ...blocks[0], endPfn: alignUp(next + uncountedPages + ordinaryPages, topPages) }
+  const ordinary = {
+    ...blocks[0],
+    endPfn: alignUp(next + uncountedPages + ordinaryPages, topPages),
+  }
   const cmaRegion = { ...blocks[1], endPfn: alignUp(ordinary.endPfn + cmaPages, topPages) }
   const [first, cmaFirst] = [ordinary, cmaRegion].map((region) => firstPfnOf(geometry, region))
   const cma: PfnRange = [cmaFirst, cmaRegion.endPfn]

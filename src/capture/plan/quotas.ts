@@ -63,14 +63,20 @@ export function shareAmongZones(
 
   for (const holding of holdings.filter(isPlaced)) place(holding)
   const fitted = new Map<number, number>()
-  for (const { order, total: wanted, byNode } of wantedPools.toSorted((a, b) => b.order - a.order)) {
+  for (const { order, total: wanted, byNode } of wantedPools.toSorted(
+    (a, b) => b.order - a.order,
+  )) {
     const size = 2 ** order
     const caps = zones.map((zone, i) => {
       const usedCma = zone.cmaPages - zone.freeCmaPages
       return divide(Math.max(0, usedPagesOf(zone) - usedCma - shares[i].quotas.hugetlb), size)
     })
     const spare = room.map((pages) => divide(pages, size))
-    const counts = share(wanted, byNodes(zones, spare, (node) => byNode.get(node)), caps)
+    const counts = share(
+      wanted,
+      byNodes(zones, spare, (node) => byNode.get(node)),
+      caps,
+    )
     give(
       'hugetlb',
       counts.map((count) => count * size),
@@ -79,7 +85,9 @@ export function shareAmongZones(
       if (count > 0 && order > geometry.topOrder) shares[i].gigantic.push({ order, count })
     fitted.set(order, total(counts))
     if (total(counts) < wanted)
-      capture.notes.push(`the memory in use holds only ${total(counts)} of ${plural(wanted, 'huge page')}`)
+      capture.notes.push(
+        `the memory in use holds only ${total(counts)} of ${plural(wanted, 'huge page')}`,
+      )
   }
   for (const holding of holdings.filter((each) => !isPlaced(each))) place(holding)
 
@@ -117,7 +125,9 @@ function byNodes(
   figureOf: (node: number) => number | undefined,
 ): number[] {
   return zones.map(({ captured: { node } }, i) => {
-    const ofNode = sum(zones.entries(), ([j, zone]) => (zone.captured.node === node ? weights[j] : 0))
+    const ofNode = sum(zones.entries(), ([j, zone]) =>
+      zone.captured.node === node ? weights[j] : 0,
+    )
     return ofNode > 0 ? ((figureOf(node) ?? ofNode) * weights[i]) / ofNode : 0
   })
 }

@@ -9,7 +9,11 @@ export function total(numbers: readonly number[]): number {
  * Shares `count` in proportion to `weights`, giving nobody more than their cap. What those with a
  * weight cannot take goes to the others. The shares fall short only if the caps do.
  */
-export function share(count: number, weights: readonly number[], caps?: readonly number[]): number[] {
+export function share(
+  count: number,
+  weights: readonly number[],
+  caps?: readonly number[],
+): number[] {
   const shares = weights.map(() => 0)
   while (count > 0) {
     const room = shares.map((own, i) => Math.max(0, (caps?.[i] ?? Infinity) - own))

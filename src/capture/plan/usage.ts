@@ -56,7 +56,8 @@ export function countedSlabs(
   const counts = new Counts(capture, geometry)
   const reclaimable = counts.either('sreclaimable', 'slab_reclaimable')
   const unreclaimable = counts.either('sunreclaim', 'slab_unreclaimable')
-  if (reclaimable !== undefined && unreclaimable !== undefined) return { reclaimable, unreclaimable }
+  if (reclaimable !== undefined && unreclaimable !== undefined)
+    return { reclaimable, unreclaimable }
   const all = counts.either('slab', 'slab')
   if (all === undefined || named === undefined) return undefined
   return { reclaimable: named.reclaimable, unreclaimable: Math.max(0, all - named.reclaimable) }
@@ -75,7 +76,9 @@ export function inferMovablePages(
     if (pageBlocks === undefined) continue
     const usedIn = (type: string): number =>
       (pageBlocks.get(type) ?? 0) * geometry.blockPages - freePagesIn(typedBlocks?.get(type) ?? [])
-    const pinned = sum(['unmovable', 'reclaimable', 'highatomic'], (type) => Math.max(0, usedIn(type)))
+    const pinned = sum(['unmovable', 'reclaimable', 'highatomic'], (type) =>
+      Math.max(0, usedIn(type)),
+    )
     for (const [counter] of LIST_COUNTERS) counters[counter] = 0
     counters.inactive_anon = Math.max(0, managedPages - freePages - pinned)
     capture.notes.push(
@@ -97,7 +100,8 @@ export function usageOf(capture: Capture, geometry: PageGeometry): Usage {
   const listed = hasLists ? total(lists) : active + inactive
   const rest = Math.max(0, listed - shmem - files - buffers)
   // The counter left huge pages out until Linux 4.8, so the lists are the better guide.
-  const anon = counts.meminfo('anonpages') ?? (hasLists ? rest : (capture.total('anon_pages') ?? rest))
+  const anon =
+    counts.meminfo('anonpages') ?? (hasLists ? rest : (capture.total('anon_pages') ?? rest))
 
   const [anonPool, filePool] = [anon + shmem, files + buffers]
   const activeShare = active / (active + inactive) || 0
@@ -114,7 +118,8 @@ export function usageOf(capture: Capture, geometry: PageGeometry): Usage {
 
   const mapped = clamp(counts.either('mapped', 'mapped') ?? 0, ofFiles[Unevictable], files)
   const hugeCount = capture.total('anon_transparent_hugepages') ?? 0
-  const stackKib = (capture.total('kernel_stack') ?? 0) * (countsStacks(capture) ? OLD_STACK_KIB : 1)
+  const stackKib =
+    (capture.total('kernel_stack') ?? 0) * (countsStacks(capture) ? OLD_STACK_KIB : 1)
   return {
     users: {
       shmem: takeInOrder(ofAnon, shmem, [InactiveAnon, Unevictable, ActiveAnon]),
@@ -123,7 +128,8 @@ export function usageOf(capture: Capture, geometry: PageGeometry): Usage {
       buffers: takeInOrder(ofFiles, buffers, [InactiveFile, ActiveFile, Unevictable]),
       files: ofFiles,
     },
-    anonHugePages: counts.either('anonhugepages', 'anon_thp') ?? hugeCount * 2 ** geometry.hugeOrder,
+    anonHugePages:
+      counts.either('anonhugepages', 'anon_thp') ?? hugeCount * 2 ** geometry.hugeOrder,
     pageTables: counts.either('pagetables', 'page_table_pages') ?? 0,
     stacks: counts.meminfo('kernelstack') ?? Math.floor(stackKib / geometry.kibPerPage),
   }

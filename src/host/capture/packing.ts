@@ -9,7 +9,12 @@ const TAR_MARK_AT = 257
 /** Enough of a file's start to tell any of them. */
 export const START_BYTES = 512
 
-const OTHER_PACKINGS = { '28b52ffd': 'zstd', '425a68': 'bzip2', '04224d18': 'lz4', '504b0304': 'zip' }
+const OTHER_PACKINGS = {
+  '28b52ffd': 'zstd',
+  '425a68': 'bzip2',
+  '04224d18': 'lz4',
+  '504b0304': 'zip',
+}
 
 /** Returns nothing for a plain file, and refuses a packing that kmemfs cannot read. */
 export function packingOf(start: Buffer, name: string): Packing | undefined {

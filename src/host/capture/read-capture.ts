@@ -24,7 +24,9 @@ export function readCapture(path: string): Capture {
   for (const chunk of chunksOf(path)) {
     if (scanner === undefined && packingOf(chunk, path) !== undefined) {
       if (stats.isFile()) return readPacked(path)
-      throw new Failure(`${path} is packed, and is no regular file; save it, or unpack it on the way`)
+      throw new Failure(
+        `${path} is packed, and is no regular file; save it, or unpack it on the way`,
+      )
     }
     scanner ??= new TextScanner()
     scanner.push(chunk)
@@ -70,7 +72,11 @@ function readPacked(path: string): Capture {
     stdio: ['ignore', 'pipe', 'pipe'],
     maxBuffer: MAX_ANSWER_BYTES,
   })
-  if (status !== 0) throw new Failure(String(stderr ?? '').trim() || `cannot unpack ${path}: ${error?.message ?? 'it was interrupted'}`)
+  if (status !== 0)
+    throw new Failure(
+      String(stderr ?? '').trim() ||
+        `cannot unpack ${path}: ${error?.message ?? 'it was interrupted'}`,
+    )
   const unpacked: Unpacked = deserialize(stdout)
   if ('scanned' in unpacked) return captureOfText(path, unpacked.scanned)
   return captureOfFiles(path, unpacked.files, unpacked.skipped)

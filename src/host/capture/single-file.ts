@@ -50,7 +50,8 @@ export function captureOfText(name: string, { chosen, text }: ScannedText): Capt
   }
   if (hasState(sources)) {
     const capture = readFiles(sources)
-    if (chosen.count > 0) capture.notes.push(`${name} has a kernel's report too, which was left out`)
+    if (chosen.count > 0)
+      capture.notes.push(`${name} has a kernel's report too, which was left out`)
     return capture
   }
   if (chosen.count > 0) {
@@ -62,5 +63,7 @@ export function captureOfText(name: string, { chosen, text }: ScannedText): Capt
     text === undefined
       ? `is longer than ${humanSize(MAX_FILE_BYTES)}`
       : `is none of ${STATE_FILES.join(', ')}`
-  throw new Failure(`${name} has no kernel report about memory, and ${other}; is it the right file?`)
+  throw new Failure(
+    `${name} has no kernel report about memory, and ${other}; is it the right file?`,
+  )
 }

@@ -66,7 +66,12 @@ function restoreThpMode({ kernel, thp, memory }: Machine, { thpMode }: CapturedS
   memory.applyWatermarks()
 }
 
-function restorePool(machine: Machine, stock: Stock, state: CapturedState, wanted: PoolState): void {
+function restorePool(
+  machine: Machine,
+  stock: Stock,
+  state: CapturedState,
+  wanted: PoolState,
+): void {
   const { pages, geometry } = machine
   const { order, total, used } = wanted
   const pool = machine.hugetlb.pools.find((each) => each.order === order)

@@ -50,7 +50,9 @@ export const meminfoOf = (figures) =>
 /** A slabinfo of SLUB with a row for each of [name, active, objects, size, per slab, pages, slabs]. */
 export const slabinfoOf = (...rows) =>
   rows
-    .map((row) => `${row.slice(0, 6).join(' ')} : tunables 0 0 0 : slabdata ${row[6]} ${row[6]} 0\n`)
+    .map(
+      (row) => `${row.slice(0, 6).join(' ')} : tunables 0 0 0 : slabdata ${row[6]} ${row[6]} 0\n`,
+    )
     .join('')
 
 /** `capture` writes a folder of files, and `file` one file. Each returns the path. */
@@ -66,7 +68,8 @@ export function writersFor(t) {
     file: (content) => write(`${folder}/${++count}`, content),
     capture(files, below = '') {
       const root = `${folder}/${++count}`
-      for (const [name, content] of Object.entries(files)) write(`${root}/${below}/${name}`, content)
+      for (const [name, content] of Object.entries(files))
+        write(`${root}/${below}/${name}`, content)
       return root
     },
   }

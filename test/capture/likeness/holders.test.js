@@ -42,7 +42,10 @@ t.test('meminfo comes back line for line', async (t) => {
   }
   const m = start({ from: file(meminfoOf(BUSY)) })
   t.same(
-    m.files.list(`${CTL}/allocations`).map((name) => name.replace('captured-', '')).sort(),
+    m.files
+      .list(`${CTL}/allocations`)
+      .map((name) => name.replace('captured-', ''))
+      .sort(),
     ['anon', 'buffers', 'files', 'other', 'reclaimable', 'shmem', 'stacks', 'unreclaimable'],
   )
   m.put('/proc/sys/vm/nr_hugepages', '0')
@@ -88,15 +91,29 @@ t.test('zoneinfo alone says who holds each zone', async (t) => {
     nr_zone_active_file 0\n`
   const m = start({ from: file(zone(0, 20000, 300) + zone(252, 1234, 5000)) })
   const ofNode = (node) => m.fields(`/sys/devices/system/node/node${node}/vmstat`)
-  const counts = (node) => [m.zone('Normal', node).lruPages[2], m.machine.slab.reclaimablePages(node)]
-  t.same([counts(0), counts(252)], [[20000, 300], [1234, 5000]])
+  const counts = (node) => [
+    m.zone('Normal', node).lruPages[2],
+    m.machine.slab.reclaimablePages(node),
+  ]
+  t.same(
+    [counts(0), counts(252)],
+    [
+      [20000, 300],
+      [1234, 5000],
+    ],
+  )
   t.throws(() => ofNode(1), 'the nodes between do not exist')
   m.put('/proc/sys/vm/drop_caches', '1')
   t.has(m.meminfo(), { Cached: 0, AnonPages: 5600 })
 })
 
 t.test('pages lie in blocks of their own type, so compaction can work', async (t) => {
-  const meminfo = meminfoOf({ Cached: 300000, AnonPages: 60000, SReclaimable: 20000, SUnreclaim: 9000 })
+  const meminfo = meminfoOf({
+    Cached: 300000,
+    AnonPages: 60000,
+    SReclaimable: 20000,
+    SUnreclaim: 9000,
+  })
   for (const files of [{ meminfo }, {}]) {
     const m = start({ from: capture({ pagetypeinfo: PAGETYPEINFO, ...files }) })
     const zone = m.zone('Normal')
@@ -127,14 +144,27 @@ t.test('reclaim shrinks captured dentries and inodes, and nothing else', async (
 })
 
 t.test('captured swap takes pages, and zram0 is still free and goes first', async (t) => {
-  const figures = { MemTotal: 65532, MemFree: 8000, AnonPages: 50000, SwapTotal: 99996, SwapFree: 90000 }
+  const figures = {
+    MemTotal: 65532,
+    MemFree: 8000,
+    AnonPages: 50000,
+    SwapTotal: 99996,
+    SwapFree: 90000,
+  }
   const m = start({ from: file(meminfoOf(figures)) })
-  const used = () => m.rows('/proc/swaps').slice(1).map((row) => [row[0], +row[3]])
+  const used = () =>
+    m
+      .rows('/proc/swaps')
+      .slice(1)
+      .map((row) => [row[0], +row[3]])
   m.run('process a rss=20M')
   const [[, before]] = used()
   t.ok(before > 20000, 'the disk took pages')
   m.run('/sys/block/zram0/disksize 64M', 'swapon zram0', 'process b rss=4M data=text')
-  t.match(used(), [['/dev/zram0', /^[1-9]/], ['/dev/captured', before]])
+  t.match(used(), [
+    ['/dev/zram0', /^[1-9]/],
+    ['/dev/captured', before],
+  ])
   m.run('free a', 'free b', 'touch captured-anon', 'swapoff zram0', 'free captured-anon')
   t.same([used(), m.read('check')], [[['/dev/captured', 9996]], 'ok\n'])
 })
@@ -145,7 +175,10 @@ t.test("SLUB's small slabs and SLAB's shared objects", async (t) => {
   t.equal(slub.meminfo().Slab, 4 * (90 * 8 + 10))
   const row = 'thing 500 590 64 59 1 : tunables 120 60 8 : slabdata 9 10 180'
   const slab = start({ from: file(row) })
-  t.same(slab.rows('/proc/slabinfo').find(([name]) => name === 'thing'), row.split(' '))
+  t.same(
+    slab.rows('/proc/slabinfo').find(([name]) => name === 'thing'),
+    row.split(' '),
+  )
   t.equal(slab.items('thing').length, 320)
 })
 
@@ -166,7 +199,9 @@ t.test("a terabyte loads, and does not count against the user's limit", async (t
 })
 
 t.test('counters that do not fit are scaled down, and that is told', async (t) => {
-  const m = start({ from: file(meminfoOf({ MemTotal: 40004, MemFree: 20004, Cached: 30000, AnonPages: 10000 })) })
+  const m = start({
+    from: file(meminfoOf({ MemTotal: 40004, MemFree: 20004, Cached: 30000, AnonPages: 10000 })),
+  })
   t.has(m.meminfo(), { Cached: 15000, AnonPages: 5000 })
   t.match(m.notes.join('\n'), /add up to 19.5 MiB more than is in use/)
 })
