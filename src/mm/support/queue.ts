@@ -14,7 +14,7 @@ export class Queue<T> {
 
   include(member: T, isIncluded: boolean): void {
     if (isIncluded) this.members.add(member)
-    else this.members.delete(member)
+    else if (this.size > 0) this.members.delete(member)
     if (isIncluded && ++this.additions > this.size) {
       this.cursor = undefined
       this.additions = 0

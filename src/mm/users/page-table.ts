@@ -47,7 +47,8 @@ export class PageTable {
   /** Visits the entries that are set, lowest first, and a huge page once. */
   forEach(visit: (entry: number, index: number) => void): void {
     for (let at = 0; at < this.leaves.length; at++) {
-      const [leaf, first] = [this.leaves[at], at << this.leafOrder]
+      const leaf = this.leaves[at]
+      const first = at << this.leafOrder
       if (typeof leaf === 'number') visit(leaf, first)
       if (typeof leaf !== 'object') continue
       for (let i = 0; i < leaf.length; i++) if (leaf[i] !== NONE) visit(leaf[i], first + i)

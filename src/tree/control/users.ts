@@ -85,8 +85,10 @@ export const process = control({
     if (values.cow > 0 && files.length === 0) throw invalid('cow needs files to copy; add map=NAME')
     const copiedPages = divide(sum(files, (file) => file.table.length) * values.cow, 100)
     const wantsHugePages = values.madvise === 'hugepage'
+    // Each item gets a copy of this, which is quick only if the copy gains no field.
     const spec = {
       name,
+      pages: 0,
       data,
       seed,
       policy,
@@ -140,11 +142,11 @@ export const page_cache = control({
   run(env, name, values) {
     const { pageCache, geometry } = env.machine
     const { seed, policy } = values
-    const spec = { name, owner: FILE_KINDS[values.kind], seed, policy, gfp: effort(values) }
+    const [owner, gfp] = [FILE_KINDS[values.kind], effort(values)]
     const read = (sizeBytes: number): number => {
       const pages = geometry.pagesFor(sizeBytes)
       assertRoomFor(env, pages)
-      return pageCache.create({ ...spec, pages, data: 'mixed' })?.id ?? NONE
+      return pageCache.create({ name, owner, seed, policy, gfp, pages, data: 'mixed' })?.id ?? NONE
     }
     assertRoomForBatch(env, values.size, values.count)
     allocateItems(
