@@ -2,7 +2,7 @@
 import { AllocFlags } from '../page/alloc-flags.js'
 import { Gfp } from '../page/gfp.js'
 import { freeReserveTest, oneBlockTest, perOrderTest } from '../page/watermark-rules.js'
-import type { WatermarkRules, ZoneLevels } from '../page/watermarks.js'
+import { lentCmaPages, type WatermarkRules } from '../page/watermarks.js'
 import { version } from './flag-tables.js'
 
 export interface Generation {
@@ -11,10 +11,6 @@ export interface Generation {
   readonly lendsReserveToOnePage: boolean
   /** Whether the test for one page leaves the high-atomic reserve out of the free pages. */
   readonly withholdsReserveFromOnePage: boolean
-}
-
-function lentCmaPages(zone: ZoneLevels, allocFlags: number): number {
-  return allocFlags & AllocFlags.Cma ? 0 : zone.freeCmaPages
 }
 
 /** Until 4.3. Free CMA pages are left out of the total, but still count in the test for each order. */

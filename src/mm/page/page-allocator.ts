@@ -17,6 +17,7 @@ import {
   markFor,
   Obstacle,
   obstacleIn,
+  REFUSALS,
   type WatermarkRules,
 } from './watermarks.js'
 import { type Zone, ZoneIndex } from './zone.js'
@@ -46,12 +47,6 @@ export interface SlowPath {
 
 /** Requests come in long runs of the same, so some are kept, by a hash of this many bits. */
 const KEPT_BITS = 8
-
-const OBSTACLE_NAMES = {
-  [Obstacle.Watermark]: 'watermark',
-  [Obstacle.LowmemReserve]: 'lowmem-reserve',
-  [Obstacle.Fragmentation]: 'fragmentation',
-} as const
 
 export class PageAllocator {
   readonly context: Context
@@ -257,7 +252,7 @@ export class PageAllocator {
         node: zone.node,
         zone: zone.name,
         order: request.order,
-        reason: OBSTACLE_NAMES[obstacle],
+        reason: REFUSALS[obstacle],
         free: zone.freePages,
         mark: markFor(this.rules, zone, allocFlags),
       })

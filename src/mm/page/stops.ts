@@ -8,9 +8,11 @@ import { NONE } from '../memory/units.js'
 import { AllocFlags } from './alloc-flags.js'
 import {
   largestUsableOrder,
+  lentCmaPages,
   markFor,
   Obstacle,
   obstacleIn,
+  REFUSALS,
   type WatermarkRules,
   type ZoneLevels,
 } from './watermarks.js'
@@ -48,16 +50,10 @@ export interface ZoneFinding {
   readonly largeBlocks: number
 }
 
-const REFUSALS = {
-  [Obstacle.Watermark]: 'watermark',
-  [Obstacle.LowmemReserve]: 'lowmem-reserve',
-  [Obstacle.Fragmentation]: 'fragmentation',
-} as const
-
 export function judgeZone(rules: WatermarkRules, zone: ZoneLevels, terms: Terms): ZoneFinding {
   const { order, highest, allocFlags } = terms
   const obstacle = obstacleOf(rules, zone, terms)
-  const withheldCmaPages = allocFlags & AllocFlags.Cma ? 0 : zone.freeCmaPages
+  const withheldCmaPages = lentCmaPages(zone, allocFlags)
   const hasMarks = !(allocFlags & AllocFlags.NoMarks)
   const markPages = hasMarks ? markFor(rules, zone, allocFlags) : 0
   return {

@@ -2,7 +2,7 @@
 import { divide } from '../memory/units.js'
 import { AllocFlags, RESERVE_FLAGS } from './alloc-flags.js'
 import { Gfp } from './gfp.js'
-import { largestUsableOrder, type WatermarkRules, type ZoneLevels } from './watermarks.js'
+import { largestUsableOrder, lentCmaPages, type WatermarkRules } from './watermarks.js'
 
 const ATOMIC_FLAGS = AllocFlags.MinReserve | AllocFlags.NonBlocking
 
@@ -18,10 +18,6 @@ function reserveFlags(gfp: number): number {
 function highAtomicFlag(gfp: number, order: number): number {
   const isAtomic = (reserveFlags(gfp) & ATOMIC_FLAGS) === ATOMIC_FLAGS
   return isAtomic && order > 0 ? AllocFlags.HighAtomic : 0
-}
-
-function lentCmaPages(zone: ZoneLevels, allocFlags: number): number {
-  return allocFlags & AllocFlags.Cma ? 0 : zone.freeCmaPages
 }
 
 /** Linux 2.6: each order has a watermark of its own. */

@@ -99,3 +99,15 @@ export function largestUsableOrder(zone: ZoneLevels, allocFlags: number): number
     allocFlags & AllocFlags.Cma ? zone.largestOrder(MigrateType.Cma) : NONE,
   )
 }
+
+/** The free pages of the CMA area, if this pass may not borrow them. */
+export function lentCmaPages(zone: ZoneLevels, allocFlags: number): number {
+  return allocFlags & AllocFlags.Cma ? 0 : zone.freeCmaPages
+}
+
+/** What explanations and trace events call each obstacle. */
+export const REFUSALS = {
+  [Obstacle.Watermark]: 'watermark',
+  [Obstacle.LowmemReserve]: 'lowmem-reserve',
+  [Obstacle.Fragmentation]: 'fragmentation',
+} as const
