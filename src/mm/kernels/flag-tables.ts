@@ -6,14 +6,15 @@
  */
 import {
   Gfp,
-  type GfpDialect,
   GFP_HIGHUSER,
   GFP_HIGHUSER_MOVABLE,
   GFP_KERNEL,
   GFP_NOFS,
   GFP_NOIO,
   GFP_NOWAIT,
+  GFP_TRANSHUGE_LIGHT,
   GFP_USER,
+  type GfpDialect,
 } from '../page/gfp.js'
 
 /** A version as a number that sorts: Linux 4.18 is 4018, and every 2.6 is 2006. */
@@ -72,9 +73,6 @@ const INERT = [
   'SKIP_KASAN_UNPOISON',
   'NO_OBJ_EXT',
 ]
-
-const GFP_TRANSHUGE_LIGHT =
-  (GFP_HIGHUSER_MOVABLE | Gfp.Compound | Gfp.NoMemAlloc | Gfp.NoWarn) & ~GFP_NOIO
 
 /** `byBit` names the flags from the lowest bit up, with a dash for a bit that is not used. */
 function table(

@@ -50,6 +50,9 @@ export const GFP_KERNEL = GFP_NOFS | Gfp.Fs
 export const GFP_USER = GFP_KERNEL | Gfp.HardWall
 export const GFP_HIGHUSER = GFP_USER | Gfp.HighMem
 export const GFP_HIGHUSER_MOVABLE = GFP_HIGHUSER | Gfp.Movable
+/** Takes a huge page only if one is there. */
+export const GFP_TRANSHUGE_LIGHT =
+  (GFP_HIGHUSER_MOVABLE | Gfp.Compound | Gfp.NoMemAlloc | Gfp.NoWarn) & ~GFP_NOIO
 
 const ZONE_FLAGS = Gfp.Dma | Gfp.HighMem | Gfp.Dma32 | Gfp.Movable
 
@@ -79,4 +82,9 @@ export function assertCoherent(gfp: number): void {
   if (migrateTypeOf(gfp) === MigrateType.HighAtomic) {
     throw new KernelError('EINVAL', 'a page cannot be both MOVABLE and RECLAIMABLE; keep one')
   }
+}
+
+/** The flags for a first try on the wanted node alone (`gfp_exact_node`). */
+export function onThisNodeOnly(gfp: number): number {
+  return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
 }

@@ -7,14 +7,14 @@ import { isSwapBacked, isUserPage, Owner } from '../memory/owner.js'
 import { LruList } from '../memory/page-lists.js'
 import { NONE, type Pfn, type PfnRange, sum } from '../memory/units.js'
 import type { RangeFailure } from '../page/cma.js'
-import { Gfp, GFP_NOIO, GFP_USER } from '../page/gfp.js'
+import { Gfp, GFP_NOIO, GFP_TRANSHUGE_LIGHT, GFP_USER } from '../page/gfp.js'
 import { freeBlockAround, isolateRange, reopenRange } from '../page/isolation.js'
 import type { Zone } from '../page/zone.js'
-import { HUGE_PAGE_GFP } from '../users/transparent-huge-pages.js'
 import { CLUSTER_PAGES, type ReclaimParts } from './reclaim.js'
 
 const TARGET_GFP = GFP_USER | Gfp.Movable | Gfp.RetryMayFail
-const HUGE_TARGET_GFP = (TARGET_GFP & ~GFP_NOIO) | HUGE_PAGE_GFP | Gfp.DirectReclaim | Gfp.Quiet
+const HUGE_TARGET_GFP =
+  (TARGET_GFP & ~GFP_NOIO) | GFP_TRANSHUGE_LIGHT | Gfp.DirectReclaim | Gfp.Quiet
 
 export class ContiguousRanges {
   constructor(

@@ -6,10 +6,10 @@
  * Objects move between the stages in batches, and go back the same way.
  */
 import type { Findings } from '../errors.js'
-import { Lists } from '../support/lists.js'
 import { arrayOf, NONE, sum } from '../memory/units.js'
-import { BEHAVIOUR_FLAGS, Gfp } from '../page/gfp.js'
+import { BEHAVIOUR_FLAGS, Gfp, onThisNodeOnly } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
+import { Lists } from '../support/lists.js'
 import { type CacheFigures, type CacheSpec, KmemCache } from './cache.js'
 import { ObjectArray } from './object-array.js'
 import type { SlabLayout } from './slab-layout.js'
@@ -386,8 +386,3 @@ export class SlabCache extends KmemCache {
 
 /** Carries one object from a slab to a caller. */
 const single = new ObjectArray()
-
-/** The flags for a first try on the wanted node alone (`gfp_exact_node`). */
-function onThisNodeOnly(gfp: number): number {
-  return (gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim
-}

@@ -8,7 +8,7 @@
  */
 import type { Findings } from '../errors.js'
 import { arrayOf, divide, NONE, sum } from '../memory/units.js'
-import { Gfp, GFP_NOWAIT } from '../page/gfp.js'
+import { Gfp, GFP_NOWAIT, onThisNodeOnly } from '../page/gfp.js'
 import type { PageAllocator } from '../page/page-allocator.js'
 import { Lists } from '../support/lists.js'
 import { type CacheFigures, type CacheSpec, type Geometry, KmemCache } from './cache.js'
@@ -233,7 +233,7 @@ export class SlubCache extends KmemCache {
     const { node } = this.context
     let slab = this.getPartial(cpu, node)
     if (slab === NONE && this.nodeCount > 1 && !(gfp & Gfp.ThisNode)) {
-      slab = this.newSlab((gfp | Gfp.ThisNode | Gfp.Quiet) & ~Gfp.DirectReclaim)
+      slab = this.newSlab(onThisNodeOnly(gfp))
       for (let step = 1; slab === NONE && step < this.nodeCount; step++)
         slab = this.getPartial(cpu, (node + step) % this.nodeCount)
     }

@@ -1,6 +1,6 @@
 /** Transparent huge pages: whether a page fault asks for one, and how hard it tries. */
 import { clamp, divide, MIB, sum } from '../memory/units.js'
-import { Gfp, GFP_HIGHUSER_MOVABLE, GFP_NOIO } from '../page/gfp.js'
+import { Gfp, GFP_TRANSHUGE_LIGHT } from '../page/gfp.js'
 import { defaultMinFreeKbytes, spareLowmemKbytes } from '../page/watermark-setup.js'
 import { ZoneIndex } from '../page/zone.js'
 import type { ZonedMemory } from '../page/zoned-memory.js'
@@ -10,10 +10,6 @@ export const DEFRAG_MODES = ['always', 'defer', 'defer+madvise', 'madvise', 'nev
 
 export type ThpMode = (typeof THP_MODES)[number]
 export type DefragMode = (typeof DEFRAG_MODES)[number]
-
-/** `GFP_TRANSHUGE_LIGHT`: takes a huge page only if one is there. */
-export const HUGE_PAGE_GFP =
-  (GFP_HIGHUSER_MOVABLE | Gfp.Compound | Gfp.NoMemAlloc | Gfp.NoWarn) & ~GFP_NOIO
 
 /** What each mode adds for an ordinary mapping, and for one that asked for huge pages. */
 const EFFORT: Readonly<Record<DefragMode, readonly [number, number]>> = {
@@ -66,6 +62,6 @@ export class TransparentHugePages {
   }
 
   gfpFor(isAdvised: boolean): number {
-    return HUGE_PAGE_GFP | EFFORT[this.defrag][Number(isAdvised)]
+    return GFP_TRANSHUGE_LIGHT | EFFORT[this.defrag][Number(isAdvised)]
   }
 }
