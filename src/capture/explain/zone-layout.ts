@@ -4,8 +4,9 @@
  * The array has an entry for every zone that the kernel was built with, and the log names only
  * those that have memory. A zone's entries are 0 up to its own, and then grow at each zone that has.
  */
-import { Gfp } from '../../mm/page/gfp.js'
 import { sum } from '../../mm/memory/units.js'
+import { Gfp } from '../../mm/page/gfp.js'
+import { ZONE_NAMES } from '../capture.js'
 import type { LoggedZone, MemoryDump } from '../log/report.js'
 
 export type Layout = readonly string[]
@@ -28,8 +29,6 @@ const LAYOUTS: readonly Layout[] = [
   'DMA DMA32 Normal Movable NoSplit NoMerge',
 ].map((names) => names.split(' '))
 
-const EVERY_ZONE = 'DMA DMA32 Normal HighMem Movable NoSplit NoMerge CMA Device'.split(' ')
-
 export function layoutOf({ zones, totals }: MemoryDump, gfp: number): Layout {
   const length = Math.max(0, ...zones.map((zone) => zone.lowmemReserve?.length ?? 0))
   const misfit = (layout: Layout): number => {
@@ -46,9 +45,9 @@ export function layoutOf({ zones, totals }: MemoryDump, gfp: number): Layout {
       (hasHighMem ? 0.5 : 0)
     )
   }
-  const shown = EVERY_ZONE.filter((name) => zones.some((zone) => zone.name === name))
+  const shown = ZONE_NAMES.filter((name) => zones.some((zone) => zone.name === name))
   const fitting = LAYOUTS.filter((layout) => shown.every((name) => layout.includes(name)))
-  const plain = EVERY_ZONE.filter((name) => shown.includes(name) || /^(Normal|Movable)$/.test(name))
+  const plain = ZONE_NAMES.filter((name) => shown.includes(name) || /^(Normal|Movable)$/.test(name))
   const misfits = fitting.map(misfit)
   return fitting[misfits.indexOf(Math.min(...misfits))] ?? plain
 }
