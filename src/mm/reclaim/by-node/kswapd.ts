@@ -39,8 +39,9 @@ export class Kswapd {
       scannedPages: 0,
     }
     const boostPages = sum(zones, (zone) => zone.boostPages)
-    if (boostPages > 0 || !this.isBalanced(zones, goal)) this.parts.events.pageoutrun++
-    if (this.isBalanced(zones, goal)) this.dropCache(node, zones, goal, boostPages)
+    const wasBalanced = this.isBalanced(zones, goal)
+    if (boostPages > 0 || !wasBalanced) this.parts.events.pageoutrun++
+    if (wasBalanced) this.dropCache(node, zones, goal, boostPages)
     else this.balance(node, zones, goal)
     this.scanner.finish(node)
     for (const zone of node.zones) zone.boostPages = 0
