@@ -48,7 +48,7 @@ function assertRoomForBatch(env: Environment, sizes: Range, count: number): void
 
 function refsOf(group: Group): number[] {
   const refs: number[] = []
-  group.forEach((_holder, ref) => refs.push(ref))
+  group.forEach((_itemType, ref) => refs.push(ref))
   return refs
 }
 

@@ -35,7 +35,7 @@ function namesFound({ groups }: Environment, { kinds, isInBlock }: Search): stri
 }
 
 function byId(kinds: readonly string[], id: number): Search {
-  return { kinds, isInBlock: (_holder, ref) => ref === id }
+  return { kinds, isInBlock: (_itemType, ref) => ref === id }
 }
 
 function searchFor({ machine, itemTypes }: Environment, head: Pfn): Search | undefined {
@@ -71,7 +71,7 @@ function searchFor({ machine, itemTypes }: Environment, head: Pfn): Search | und
     case Owner.UserPageTable:
       return {
         kinds: ['process'],
-        isInBlock: (_holder, pid) => machine.processes.all.get(pid).kernelBlocks.includes(head),
+        isInBlock: (_itemType, pid) => machine.processes.all.get(pid).kernelBlocks.includes(head),
       }
     case Owner.Shmem:
     case Owner.PageCache:
@@ -94,7 +94,7 @@ function searchFor({ machine, itemTypes }: Environment, head: Pfn): Search | und
     case Owner.Vstore:
       return {
         kinds: ['vstore_write'],
-        isInBlock(_holder, ref) {
+        isInBlock(_itemType, ref) {
           const { store, handle } = itemTypes.stored.get(ref)
           return store.id === id && store.chunksOf(handle).some((chunk) => chunk.pfn === head)
         },
