@@ -1,5 +1,5 @@
 // Debian's own tools under `kmemfs exec` must report the simulated machine.
-import { readFileSync } from 'node:fs'
+import { readFileSync, writeFileSync } from 'node:fs'
 import t from 'tap'
 import { KMEMFS, kmemfs, MAIN, needs, scratch, spawn } from '../support/commands.js'
 import { start } from '../support/machines.js'
@@ -91,6 +91,8 @@ for (const kernel of ['linux-6.1', 'linux-6.12']) {
       // The exporter takes a free port on loopback, and logs which.
       const collectors = ['buddyinfo', 'slabinfo', 'zoneinfo', 'meminfo', 'vmstat']
       const log = `${scratch(t)}/log`
+      // A background job opens its own redirections, so sed may come first and must find the file.
+      writeFileSync(log, '')
       const metrics =
         said(`prometheus-node-exporter --web.listen-address=127.0.0.1:0 --collector.disable-defaults ${collectors.map((name) => `--collector.${name}`).join(' ')} 2> ${log} &
       trap "kill $!" EXIT
