@@ -5,6 +5,7 @@
  */
 import { KernelError } from '../mm/errors.js'
 import { CONTROL_DIRECTORY, PLAIN_NUMBER } from '../text/change-lines.js'
+import { parseSysctlList } from '../text/kernel-values.js'
 import { firstWord, parsePairs } from '../text/values.js'
 
 const ALLOCATING = 'count gfp cpu node seed'
@@ -71,8 +72,13 @@ const WORDS: Readonly<Record<string, RegExp>> = {
   store: ANY,
 }
 
+/** No kernel of that time had more than four zones. */
+const RATIOS = {
+  test: (details: string): boolean => parseSysctlList(details, 4).stray === undefined,
+}
+
 /** The other files that could be changed, and what they took. */
-const FILES: readonly (readonly [path: RegExp, details: RegExp])[] = [
+const FILES: readonly (readonly [path: RegExp, details: Pick<RegExp, 'test'>])[] = [
   [
     /^\/(dev|sys\/kernel\/debug\/vstore)\//,
     /^(create|remove|read|(offset|size|base64|length)\s*=.*)$/i,
@@ -81,7 +87,7 @@ const FILES: readonly (readonly [path: RegExp, details: RegExp])[] = [
   [/\/(disksize|mem_limit|mem_used_max|reset|hot_remove)$/, PLAIN_NUMBER],
   [/\/(cpu_partial|min_partial|shrink)$/, PLAIN_NUMBER],
   [/\/compact_memory$/, /^(0x)?0*1$/i],
-  [/\/lowmem_reserve_ratio$/, ANY],
+  [/\/lowmem_reserve_ratio$/, RATIOS],
   [
     /\/(min_free_kbytes|swappiness|vfs_cache_pressure|drop_caches|watermark_(boost|scale)_factor|percpu_pagelist_high_fraction)$/,
     /^-?\w+$/,

@@ -1,18 +1,34 @@
 /** Numbers as the kernel's own files read them, which is not as kmemfs's lines do. */
+import { KernelError } from '../mm/errors.js'
 import { KIB } from '../mm/memory/units.js'
 import { quoted } from './format.js'
 import { invalid } from './values.js'
 
 export const INT_MAX = 2 ** 31 - 1
 
+/** The largest value of each C type into which a file may read its number. */
+const LARGEST = {
+  'unsigned short': 2n ** 16n - 1n,
+  int: BigInt(INT_MAX),
+  'unsigned int': 2n ** 32n - 1n,
+  'unsigned long': 2n ** 64n - 1n,
+}
+
+type CType = keyof typeof LARGEST
+
 /** As in C: `0x` hex, octal after a leading 0, or else decimal. */
 const DIGITS = '0x[\\da-f]+|0[0-7]*|[1-9]\\d*'
 
 const SYSCTL_NUMBER = new RegExp(`^\\s*(-?)(${DIGITS})(?=\\s|$)`, 'i')
+const DEBUGFS_NUMBER = new RegExp(`^\\+?(${DIGITS})$`, 'i')
 const MEMORY_SIZE = new RegExp(`^(${DIGITS})?([kmgtpe])?`, 'i')
 
+function exactValueOf(digits: string): bigint {
+  return BigInt(digits.replace(/^0(?=\d)/, '0o'))
+}
+
 function valueOf(digits: string): number {
-  return Number(digits.replace(/^0(?=\d)/, '0o'))
+  return Number(exactValueOf(digits))
 }
 
 function within(value: number, text: string, low: number, high: number): number {
@@ -27,9 +43,47 @@ export function parseSysctlNumber(text: string, low: number, high: number): numb
   return within(match ? valueOf(match[2]) * (match[1] ? -1 : 1) : NaN, text, low, high)
 }
 
-/** Most of sysfs takes one decimal number and nothing else, as `kstrtoint` does. */
-export function parseDecimal(text: string, low: number, high: number): number {
-  return within(/^\+?\d+$/.test(text) ? Number(text) : NaN, text, low, high)
+/** The same for a knob that is an `unsigned long`, which takes no sign at all. */
+export function parseSysctlCount(text: string, high = Infinity): number {
+  const [, sign, digits] = SYSCTL_NUMBER.exec(text) ?? []
+  const fits = sign === '' && exactValueOf(digits) <= LARGEST['unsigned long']
+  return within(fits ? valueOf(digits) : NaN, text, 0, high)
+}
+
+/** A knob that holds several `int`s. It stops at the first word that is none, which is `stray`. */
+export function parseSysctlList(text: string, most: number): { values: number[]; stray?: string } {
+  const values: number[] = []
+  for (const word of text.trim().split(/\s+/, most)) {
+    const [, sign, digits] = SYSCTL_NUMBER.exec(word) ?? []
+    if (digits === undefined || valueOf(digits) > INT_MAX) return { values, stray: word }
+    values.push(sign ? 0 - valueOf(digits) : valueOf(digits))
+  }
+  return { values }
+}
+
+/**
+ * Most of sysfs takes one decimal number and nothing else, as `kstrtoul` does. A number that does not
+ * fit the file's `type` is ERANGE, and any other that the file does not want is EINVAL.
+ */
+export function parseDecimal(
+  text: string,
+  low: number,
+  high: number,
+  type: CType = 'unsigned long',
+): number {
+  const isNumber = /^\+?\d+$/.test(text)
+  if (isNumber && BigInt(text) > LARGEST[type])
+    throw new KernelError(
+      'ERANGE',
+      `${quoted(text)} does not fit in the kernel's ${type}; write less`,
+    )
+  return within(isNumber ? Number(text) : NaN, text, low, high)
+}
+
+/** A file in debugfs takes one number and nothing else too, but in any of C's three bases. */
+export function parseDebugfsNumber(text: string, high: number): number {
+  const [, digits] = DEBUGFS_NUMBER.exec(text) ?? []
+  return within(digits === undefined ? NaN : valueOf(digits), text, 0, high)
 }
 
 /**

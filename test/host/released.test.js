@@ -39,6 +39,8 @@ t.test('lines after the marker have the new syntax, and a difference is told onc
 
   t.match(opening('-kmalloc k size=1KB', 'machine version=2', 'kmalloc k size=2KB'), { err: /^$/ })
   t.same(sizes(), ['size=2048'])
+  t.match(opening('-/proc/sys/vm/lowmem_reserve_ratio 7 x'), { status: 0, err: /^$/ })
+  t.match(text(`${own}/tree/proc/sys/vm/lowmem_reserve_ratio`), /^256\t/, 'it stays refused')
   t.match(opening('free gone', '-kmalloc k size=8', 'kmalloc k size=16'), {
     status: 0,
     err: /^kmemfs: warning: .*:2: "free gone": replay differs.* now fails .*\n$/,

@@ -55,7 +55,7 @@ t.test(
       ['script', 'script tick 1', 'EINVAL', 'cannot run script'],
       ['script', 'machine memory=1G', 'EINVAL', 'another machine'],
       ['/proc/sys/vm/swappiness', '201', 'EINVAL', 'from 0 to 200'],
-      ['/proc/sys/vm/lowmem_reserve_ratio', '1 x', 'EINVAL', '"x" is not a whole number'],
+      ['/sys/block/zram0/reset', '65536', 'ERANGE', 'does not fit'],
       ['/proc/meminfo', '1', 'EACCES', 'only be read'],
     ]
     for (const [i, [file, text, errno, words]] of refusals.entries()) {

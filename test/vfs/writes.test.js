@@ -101,6 +101,12 @@ t.test("the kernel's reading of a value is logged, and replays", async (t) => {
   }
 })
 
+t.test('what a list of ratios ignores is logged', async (t) => {
+  const m = start({ memory: '64M' })
+  writing(m, '/proc/sys/vm/lowmem_reserve_ratio', [['1 x 3\n', 0]])
+  t.match(m.read('log'), /ignored from "x" on, as the kernel does/)
+})
+
 t.test('any value is taken or refused, and its recorded line does the same', async (t) => {
   const zram = ['disksize', 'mem_limit', 'reset', 'comp_algorithm', 'mem_used_max']
   const knobs = ['swappiness', 'lowmem_reserve_ratio', 'vfs_cache_pressure']

@@ -3,10 +3,22 @@ import type { HugePool } from '../../mm/hugetlb/huge-pool.js'
 import type { Machine } from '../../mm/machine.js'
 import type { Tunables } from '../../mm/page/tunables.js'
 import type { ZonedMemory } from '../../mm/page/zoned-memory.js'
-import { INT_MAX, parseSysctlNumber } from '../../text/kernel-values.js'
+import { quoted } from '../../text/format.js'
+import {
+  INT_MAX,
+  parseSysctlCount,
+  parseSysctlList,
+  parseSysctlNumber,
+} from '../../text/kernel-values.js'
 import { invalid } from '../../text/values.js'
-import { actionFile, type Directory, directory, type TextFile, valueFile } from '../../vfs/nodes.js'
-import { MOST_HUGE_PAGES } from '../sys/huge-pages.js'
+import {
+  actionFile,
+  type Directory,
+  directory,
+  Remark,
+  type TextFile,
+  valueFile,
+} from '../../vfs/nodes.js'
 
 /** The kernel takes no smaller fraction, but for 0. */
 const MIN_PAGELIST_FRACTION = 8
@@ -110,12 +122,14 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
   const lowmemReserveRatio = knobFile(
     () => tunables.lowmemReserveRatio.slice(0, format.reserveRatios).join('\t'),
     (line) => {
-      const ratios = line
-        .trim()
-        .split(/\s+/, format.reserveRatios)
-        .map((word) => parseSysctlNumber(word, -INT_MAX, INT_MAX))
-      ratios.forEach((ratio, index) => (tunables.lowmemReserveRatio[index] = Math.max(ratio, 0)))
+      const { values, stray } = parseSysctlList(line, format.reserveRatios)
+      for (const [index, ratio] of values.entries())
+        tunables.lowmemReserveRatio[index] = Math.max(ratio, 0)
       memory.applyLowmemReserves()
+      if (stray !== undefined)
+        throw new Remark(
+          `ignored from ${quoted(stray)} on, as the kernel does; write whole numbers like 256 256 32`,
+        )
     },
   )
 
@@ -136,14 +150,14 @@ export function sysctlDirectory(machine: Machine, format: SysctlFormat): Directo
 function hugePageKnobs(pool: HugePool): Record<string, TextFile> {
   const count = knobFile(
     () => pool.count(),
-    (text) => pool.resize(parseSysctlNumber(text, 0, MOST_HUGE_PAGES)),
+    (text) => pool.resize(parseSysctlCount(text)),
   )
   return {
     nr_hugepages: count,
     nr_hugepages_mempolicy: count,
     nr_overcommit_hugepages: knobFile(
       () => pool.overcommit,
-      (text) => (pool.overcommit = parseSysctlNumber(text, 0, Number.MAX_SAFE_INTEGER)),
+      (text) => (pool.overcommit = parseSysctlCount(text, Number.MAX_SAFE_INTEGER)),
     ),
   }
 }

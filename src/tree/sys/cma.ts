@@ -1,7 +1,7 @@
 /** The files of the CMA area, which the kernel calls `reserved`. Without one the folders are empty. */
 import { KernelError } from '../../mm/errors.js'
 import type { CmaArea } from '../../mm/page/cma.js'
-import { INT_MAX, parseSysctlNumber } from '../../text/kernel-values.js'
+import { INT_MAX, parseDebugfsNumber } from '../../text/kernel-values.js'
 import { actionFile, type Directory, directory, valueFile } from '../../vfs/nodes.js'
 
 /** `sys/kernel/debug/cma` */
@@ -22,10 +22,10 @@ export function cmaDebugDirectory(area: CmaArea | undefined): Directory {
   }
   return directory({
     reserved: directory({
-      alloc: actionFile((text) => allocate(parseSysctlNumber(text, 0, INT_MAX))),
+      alloc: actionFile((text) => allocate(parseDebugfsNumber(text, INT_MAX))),
       base_pfn: valueFile(() => first),
       count: valueFile(() => end - first),
-      free: actionFile((text) => area.release(parseSysctlNumber(text, 0, INT_MAX))),
+      free: actionFile((text) => area.release(parseDebugfsNumber(text, INT_MAX))),
       maxchunk: valueFile(largestGap),
       order_per_bit: valueFile(() => 0),
       used: valueFile(() => area.usedPages),

@@ -7,9 +7,6 @@ import { parseDecimal } from '../../text/kernel-values.js'
 import { invalid } from '../../text/values.js'
 import { type Directory, directory, type Node, type TextFile, valueFile } from '../../vfs/nodes.js'
 
-/** As much as the kernel's `unsigned long` takes, so that one can ask for all there is. */
-export const MOST_HUGE_PAGES = 2 ** 64
-
 /** `sys/kernel/mm/hugepages` */
 export function poolsDirectory(machine: Machine): Directory {
   return perPool(machine, (pool) => ({
@@ -61,7 +58,7 @@ function counts(pool: HugePool, nodes?: readonly number[]): Record<string, TextF
     free_hugepages: valueFile(() => pool.freeCount(nodes)),
     nr_hugepages: valueFile(
       () => pool.count(nodes),
-      (text) => pool.resize(parseDecimal(text, 0, MOST_HUGE_PAGES), nodes),
+      (text) => pool.resize(parseDecimal(text, 0, Infinity), nodes),
     ),
     surplus_hugepages: valueFile(() => 0),
   }

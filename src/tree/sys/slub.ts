@@ -19,8 +19,6 @@ import {
 } from '../../vfs/nodes.js'
 import { invalid } from '../../text/values.js'
 
-const UINT_MAX = 2 ** 32 - 1
-
 /**
  * A cache that others may merge with has a folder named by its merge id, and a link for each name.
  * Any other has a folder of its own name. A captured name may have a `/`, for which sysfs writes `!`.
@@ -88,7 +86,7 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     cache_dma: flag(CacheFlag.Dma),
     cpu_partial: valueFile(
       () => cache.cpuPartialObjects,
-      (line) => cache.setCpuPartial(parseUpTo(line, UINT_MAX)),
+      (line) => cache.setCpuPartial(parseDecimal(line, 0, Infinity, 'unsigned int')),
     ),
     cpu_slabs: perNode(cpuSlabsOn),
     ctor: textFile(() => (cache.spec.construct ? 'construct\n' : '')),
@@ -96,7 +94,7 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     hwcache_align: flag(CacheFlag.HwcacheAlign),
     min_partial: valueFile(
       () => cache.minPartial,
-      (line) => (cache.minPartial = parseUpTo(line, 2 ** 64)),
+      (line) => (cache.minPartial = parseDecimal(line, 0, Infinity)),
     ),
     object_size: valueFile(() => cache.spec.sizeBytes),
     objects: perNode((node) => cache.nodeObjects[node] - cache.freeObjectsOn(node)),
@@ -112,7 +110,7 @@ function cacheDirectory(slab: SlabAllocator, cache: SlubCache): Directory {
     remote_node_defrag_ratio: showsNodes
       ? valueFile(
           () => cache.remoteNodeDefragRatio,
-          (line) => (cache.remoteNodeDefragRatio = parseUpTo(line, 100)),
+          (line) => (cache.remoteNodeDefragRatio = parsePercent(line)),
         )
       : undefined,
     sanity_checks: off,
@@ -137,8 +135,8 @@ function command(run: (text: string) => void): TextFile {
   return { ...actionFile(run), render: () => '' }
 }
 
-function parseUpTo(text: string, most: number): number {
+function parsePercent(text: string): number {
   const value = parseDecimal(text, 0, Infinity)
-  if (value > most) throw new KernelError('ERANGE', `the value is at most ${most}`)
+  if (value > 100) throw new KernelError('ERANGE', 'the value is at most 100')
   return value
 }

@@ -82,12 +82,12 @@ export function deviceDirectory(
       ),
     ),
     mem_used_max: actionFile((line) => {
-      parseDecimal(line, 0, 0)
+      if (!/^\+?0+$/.test(line)) throw invalid('write 0 to start the peak afresh')
       if (device.disk) device.disk.peakPoolPages = device.disk.pool.totalPages
     }),
     mm_stat: valueFile(() => mmStat(device, machine.geometry.pageSize)),
     reset: actionFile((line) => {
-      parseDecimal(line, 1, 65535)
+      parseDecimal(line, 1, Infinity, 'unsigned short')
       const { algorithm } = device
       device.reset()
       device.setAlgorithm(format.algorithmAfterReset === 'kept' ? algorithm : DEFAULT_ALGORITHM)
@@ -100,7 +100,7 @@ export function deviceDirectory(
 export function zramControl({ zram }: Machine): Directory {
   return directory({
     hot_add: { kind: 'text', readHasEffect: true, render: () => `${zram.add().number}\n` },
-    hot_remove: actionFile((line) => zram.remove(parseDecimal(line, 0, 2 ** 31 - 1))),
+    hot_remove: actionFile((line) => zram.remove(parseDecimal(line, 0, Infinity, 'int'))),
   })
 }
 

@@ -82,7 +82,7 @@ export function tracingDirectory(machine: Machine, tracer: Tracer): Directory {
     },
     tracing_on: valueFile(
       () => Number(tracer.isOn),
-      (value) => tracer.switchOn(parseDecimal(value, 0, 2 ** 64) > 0),
+      (value) => tracer.switchOn(parseDecimal(value, 0, Infinity) > 0),
     ),
   })
 }
