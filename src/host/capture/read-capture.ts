@@ -10,7 +10,7 @@ import { MIB } from '../../mm/memory/units.js'
 import { attempt, Failure } from '../failure.js'
 import { packagePath } from '../package.js'
 import { chunksOf, readText } from '../text-files.js'
-import { packingOf } from './packing.js'
+import { packingOf } from '../packing.js'
 import { captureOfText, TextScanner } from './single-file.js'
 import type { Unpacked } from './unpack.js'
 

@@ -10,7 +10,7 @@ import { GIB, MIB } from '../../mm/memory/units.js'
 import { humanSize, printable } from '../../text/format.js'
 import { decodeText } from '../../vfs/encoding.js'
 import { Failure } from '../failure.js'
-import { packingOf, START_BYTES } from './packing.js'
+import { packingOf, START_BYTES } from '../packing.js'
 import { MAX_FILE_BYTES, type ScannedText, TextScanner } from './single-file.js'
 
 const MAX_UNPACKED_BYTES = 16 * GIB

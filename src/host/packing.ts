@@ -1,5 +1,5 @@
 /** Tells by its first bytes how a file is packed. */
-import { Failure } from '../failure.js'
+import { Failure } from './failure.js'
 
 export type Packing = 'gzip' | 'xz' | 'tar'
 
