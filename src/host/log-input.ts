@@ -4,25 +4,11 @@ import { pipeline } from 'node:stream'
 import { constants, createGunzip } from 'node:zlib'
 import { KIB } from '../mm/memory/units.js'
 import { humanSize, printable } from '../text/format.js'
-import { type Decoder, decoderFor } from '../vfs/encoding.js'
+import { decoderFor } from '../vfs/encoding.js'
 import { attempt, codeOf, Failure, reasonOf } from './failure.js'
+import { MARK_BYTES, packingOf, withStart } from './packing.js'
 
 const CHUNK_BYTES = 64 * KIB
-
-/** Enough to tell each of the formats below. */
-const MAGIC_BYTES = 8
-
-const GZIP_MAGIC = '1f8b'
-
-/** What else logs come as, by their first bytes, and the command that gives their text. */
-const OTHER_FORMATS = [
-  ['fd377a585a00', 'packed with xz', 'xzcat'],
-  ['28b52ffd', 'packed with zstd', 'zstdcat'],
-  ['425a68', 'packed with bzip2', 'bzcat'],
-  ['04224d18', 'packed with lz4', 'lz4cat'],
-  ['504b0304', 'a zip archive', 'unzip -p'],
-  ['4c504b5348485248', 'a systemd journal', 'journalctl --file'],
-]
 
 export function nameOfInput(path: string): string {
   return path === '-' ? 'standard input' : path
@@ -34,12 +20,13 @@ export async function* textOf(path: string, warn: (note: string) => void): Async
   const fd = path === '-' ? 0 : attempt(`read ${name}`, () => openSync(path, 'r'))
   const source = fd === 0 ? process.stdin : createReadStream('', { fd, highWaterMark: CHUNK_BYTES })
   const progress = new Progress(name, fstatSync(fd).size)
-  let decoder: Decoder | undefined
   try {
-    for await (const chunk of withLongStart(unpacked(progress.counting(source), name))) {
-      decoder ??= decoderFor(chunk)
-      yield decoder(chunk)
-    }
+    const [start, bytes] = await withStart(
+      await unpacked(progress.counting(source), name),
+      MARK_BYTES,
+    )
+    const decoder = decoderFor(start)
+    for await (const chunk of bytes) yield decoder(chunk)
   } catch (error) {
     const isDamaged = codeOf(error)?.startsWith('Z_')
     if (!isDamaged && (error as NodeJS.ErrnoException).syscall === undefined) throw error
@@ -51,34 +38,19 @@ export async function* textOf(path: string, warn: (note: string) => void): Async
   }
 }
 
-async function* unpacked(source: AsyncIterable<Buffer>, name: string): AsyncGenerator<Buffer> {
-  const chunks = withLongStart(source)
-  const { value: first, done } = await chunks.next()
-  if (done) return
-  const magic = first.toString('hex', 0, MAGIC_BYTES)
-  const other = OTHER_FORMATS.find(([start]) => magic.startsWith(start))
-  if (other) throw new Failure(`${name} is ${other[1]}; try: ${other[2]} FILE | kmemfs explain`)
-  async function* all(): AsyncGenerator<Buffer> {
-    yield first
-    yield* chunks
-  }
-  if (!magic.startsWith(GZIP_MAGIC)) return yield* all()
+/** The files in a tar archive are there as they were, so one passes for a log with other lines in it. */
+async function unpacked(
+  source: AsyncIterable<Buffer>,
+  name: string,
+): Promise<AsyncIterable<Uint8Array>> {
+  const [start, bytes] = await withStart(source, MARK_BYTES)
+  const packing = packingOf(start)
+  if (packing === undefined || packing.name === 'tar') return bytes
+  if (packing.name !== 'gzip')
+    throw new Failure(`${name} is ${packing.phrase}; try: ${packing.reader} FILE | kmemfs explain`)
   const gunzip = createGunzip({ chunkSize: CHUNK_BYTES, flush: constants.Z_SYNC_FLUSH })
   // An error of either stream reaches the loop that reads the last.
-  yield* pipeline(all(), gunzip, () => {})
-}
-
-/** A pipe may deliver its first bytes one at a time, and they tell the format. */
-async function* withLongStart(source: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
-  let start: Buffer | undefined = Buffer.alloc(0)
-  for await (const chunk of source) {
-    if (start === undefined) yield chunk
-    else start = Buffer.concat([start, chunk])
-    if (start === undefined || start.length < MAGIC_BYTES) continue
-    yield start
-    start = undefined
-  }
-  if (start?.length) yield start
+  return pipeline(bytes, gunzip, () => {})
 }
 
 const QUIET_MS = 500

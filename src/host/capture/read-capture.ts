@@ -10,7 +10,7 @@ import { MIB } from '../../mm/memory/units.js'
 import { attempt, Failure } from '../failure.js'
 import { packagePath } from '../package.js'
 import { chunksOf, readText } from '../text-files.js'
-import { packingOf } from '../packing.js'
+import { readablePackingOf } from '../packing.js'
 import { captureOfText, TextScanner } from './single-file.js'
 import type { Unpacked } from './unpack.js'
 
@@ -22,7 +22,7 @@ export function readCapture(path: string): Capture {
   if (stats.isDirectory()) return readFolder(path)
   let scanner: TextScanner | undefined
   for (const chunk of chunksOf(path)) {
-    if (scanner === undefined && packingOf(chunk, path) !== undefined) {
+    if (scanner === undefined && readablePackingOf(chunk, path) !== undefined) {
       if (stats.isFile()) return readPacked(path)
       throw new Failure(
         `${path} is packed, and is no regular file; save it, or unpack it on the way`,

@@ -10,7 +10,7 @@ import { GIB, MIB } from '../../mm/memory/units.js'
 import { humanSize, printable } from '../../text/format.js'
 import { decodeText } from '../../vfs/encoding.js'
 import { Failure } from '../failure.js'
-import { packingOf, START_BYTES } from '../packing.js'
+import { readablePackingOf, TAR_HEADER_BYTES, withStart } from '../packing.js'
 import { MAX_FILE_BYTES, type ScannedText, TextScanner } from './single-file.js'
 
 const MAX_UNPACKED_BYTES = 16 * GIB
@@ -35,11 +35,14 @@ interface Member {
 }
 
 export async function unpack(path: string): Promise<Unpacked> {
-  let [start, bytes] = await withStart(createReadStream(path, { highWaterMark: MIB }))
-  const packing = packingOf(start, path)
+  let [start, bytes] = await withStart(
+    createReadStream(path, { highWaterMark: MIB }),
+    TAR_HEADER_BYTES,
+  )
+  const packing = readablePackingOf(start, path)
   if (packing === 'gzip' || packing === 'xz')
-    [start, bytes] = await withStart(unpacked(bytes, packing))
-  const inner = packingOf(start, `what ${path} holds`)
+    [start, bytes] = await withStart(unpacked(bytes, packing), TAR_HEADER_BYTES)
+  const inner = readablePackingOf(start, `what ${path} holds`)
   if (inner === 'tar') return chooseMachine(path, await membersOf(path, limited(path, bytes)))
   if (inner !== undefined) throw new Failure(`${path} is packed twice; unpack it once`)
   const scanner = new TextScanner()
@@ -47,32 +50,19 @@ export async function unpack(path: string): Promise<Unpacked> {
   return { scanned: scanner.end() }
 }
 
-function unpacked(bytes: AsyncIterable<Buffer>, packing: 'gzip' | 'xz'): AsyncIterable<Uint8Array> {
+function unpacked(
+  bytes: AsyncIterable<Uint8Array>,
+  packing: 'gzip' | 'xz',
+): AsyncIterable<Uint8Array> {
   // An error of either stream reaches the loop that reads the last.
   if (packing === 'gzip') return pipeline(bytes, createGunzip({ chunkSize: MIB }), () => {})
   return new xz.XzReadableStream(Readable.toWeb(Readable.from(bytes)))
 }
 
-/** Returns the first bytes of a stream, and the whole stream again. */
-async function withStart(
-  source: AsyncIterable<Uint8Array>,
-): Promise<[Buffer, AsyncIterable<Buffer>]> {
-  const chunks = source[Symbol.asyncIterator]()
-  let start = Buffer.alloc(0)
-  while (start.length < START_BYTES) {
-    const { value, done } = await chunks.next()
-    if (done) break
-    start = Buffer.concat([start, value])
-  }
-  async function* whole(): AsyncGenerator<Buffer> {
-    yield start
-    for (let next = await chunks.next(); !next.done; next = await chunks.next())
-      yield Buffer.from(next.value)
-  }
-  return [start, whole()]
-}
-
-async function* limited(path: string, bytes: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+async function* limited(
+  path: string,
+  bytes: AsyncIterable<Uint8Array>,
+): AsyncGenerator<Uint8Array> {
   let sizeBytes = 0
   for await (const chunk of bytes) {
     sizeBytes += chunk.length
@@ -85,7 +75,7 @@ async function* limited(path: string, bytes: AsyncIterable<Buffer>): AsyncGenera
   }
 }
 
-async function membersOf(path: string, bytes: AsyncIterable<Buffer>): Promise<Member[]> {
+async function membersOf(path: string, bytes: AsyncIterable<Uint8Array>): Promise<Member[]> {
   const members: Member[] = []
   let keptBytes = 0
   let failure: Error | undefined
@@ -103,7 +93,7 @@ async function membersOf(path: string, bytes: AsyncIterable<Buffer>): Promise<Me
   const parser = new Parser({ strict: true, onReadEntry })
   parser.on('error', (error) => (failure ??= error))
   for await (const chunk of bytes) {
-    parser.write(chunk)
+    parser.write(Buffer.from(chunk))
     if (failure) throw failure
     if (keptBytes > MAX_KEPT_BYTES || members.length > MAX_KEPT_MEMBERS) {
       throw new Failure(
