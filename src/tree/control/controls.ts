@@ -1,14 +1,15 @@
 /** Every control file, by name, in the order of the manual. */
 import type { Control } from './control.js'
-import { module, pipe } from './drivers.js'
+import { pipe } from './drivers.js'
 import { explain } from './explain.js'
 import { free, page, script } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
-import { alloc_pages, drain_all_pages, vmalloc } from './pages.js'
+import { alloc_pages, drain_all_pages } from './pages.js'
 import * as slab from './slab.js'
 import { swapoff, swapon } from './swap.js'
 import { every, reboot, tick } from './time.js'
 import { page_cache, process, touch } from './users.js'
+import { module, vmalloc } from './vmalloc.js'
 import { vstore_create, vstore_destroy, vstore_read, vstore_write } from './vstore.js'
 import * as zs from './zsmalloc.js'
 

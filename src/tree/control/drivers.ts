@@ -1,31 +1,12 @@
-/** Control files for memory that the kernel holds on behalf of others: modules and pipes. */
-import { Owner } from '../../mm/memory/owner.js'
-import { MIB, NONE } from '../../mm/memory/units.js'
+/** The control file for pipes, whose pages the kernel holds until someone reads them. */
+import { MIB } from '../../mm/memory/units.js'
 import { invalid, parseRange } from '../../text/values.js'
 import { allocateItems, inWholePages } from './allocate.js'
 import { control, defaulted } from './control.js'
-import { allocating, newName, size } from './options.js'
+import { allocating, newName } from './options.js'
 
 /** The kernel's default for `pipe-max-size`. */
 const MAX_PIPE_BYTES = MIB
-
-export const module = control({
-  summary: "Load modules, whose code and data go in vmalloc's address space",
-  subject: newName('NAME'),
-  options: { size, ...allocating },
-  example: 'nvidia size=40M',
-  run(env, name, values) {
-    const { vmalloc } = env.machine
-    allocateItems(env, name, values, {
-      kind: 'module',
-      itemType: env.itemTypes.areas,
-      sizes: values.size,
-      itemBytes: inWholePages(env.machine, values.size),
-      allocate: (sizeBytes) =>
-        vmalloc.allocate(name, sizeBytes, values.gfp, Owner.Module)?.id ?? NONE,
-    })
-  },
-})
 
 export const pipe = control({
   summary: 'Fill pipes that nobody reads',

@@ -1,10 +1,9 @@
 /** Control files for whole pages. */
 import { Owner } from '../../mm/memory/owner.js'
-import { NONE } from '../../mm/memory/units.js'
 import { parseBounded } from '../../text/values.js'
-import { allocateItems, inWholePages } from './allocate.js'
+import { allocateItems } from './allocate.js'
 import { control } from './control.js'
-import { allocating, cpu, newName, order, size } from './options.js'
+import { allocating, cpu, newName, order } from './options.js'
 
 export const alloc_pages = control({
   summary: 'Take blocks of pages from the buddy allocator',
@@ -33,21 +32,4 @@ export const drain_all_pages = control({
   options: { cpu },
   example: '1',
   run: ({ machine }) => machine.memory.drainPagesets(),
-})
-
-export const vmalloc = control({
-  summary: 'Take single pages and map them at addresses in a row',
-  subject: newName('NAME'),
-  options: { size, ...allocating },
-  example: 'table size=20M',
-  run(env, name, values) {
-    allocateItems(env, name, values, {
-      kind: 'vmalloc',
-      itemType: env.itemTypes.areas,
-      sizes: values.size,
-      itemBytes: inWholePages(env.machine, values.size),
-      allocate: (sizeBytes) =>
-        env.machine.vmalloc.allocate(name, sizeBytes, values.gfp)?.id ?? NONE,
-    })
-  },
 })
