@@ -1,6 +1,6 @@
 /** Every control file, by name, in the order of the manual. */
 import type { Control } from './control.js'
-import { pipe } from './drivers.js'
+import { pipe } from './pipes.js'
 import { explain } from './explain.js'
 import { free, page, script } from './general.js'
 import { osv_create, osv_destroy, osv_malloc } from './osv.js'
