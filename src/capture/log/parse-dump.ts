@@ -1,5 +1,6 @@
 /** Reads what a kernel prints about its memory: Mem-Info, the zones and the tables after them. */
 import { KIB } from '../../mm/memory/units.js'
+import { ZONE_NAMES } from '../capture.js'
 import { countersIn, everyMatch, kibCountersIn, loose, numberIn } from './fields.js'
 import type {
   AllocationSite,
@@ -13,18 +14,6 @@ import type {
   MemoryDump,
   Totals,
 } from './report.js'
-
-const ZONE_NAMES = [
-  'DMA32',
-  'DMA',
-  'Normal',
-  'HighMem',
-  'Movable',
-  'Device',
-  'CMA',
-  'NoSplit',
-  'NoMerge',
-]
 
 /** The start of a zone's counters, of its free lists, of a node's counters, or of what follows them. */
 const SECTION = loose`(?:Node (\d{1,4}) )?(?<!_)(${ZONE_NAMES.join('|')})(?:( )(?=free: ?\d)|: ?(?=\d+\*?\d*kB))|Node (\d{1,4}) (?=active_anon:)|hugepages_total|total pagecache`
