@@ -21,7 +21,7 @@ import { Tracer } from './sys/tracing/tracer.js'
 import { FilesByStore } from './sys/vstore-files.js'
 import { Timers } from './timers.js'
 import { buildTree } from './tree.js'
-import { Dmesg } from './views/dmesg.js'
+import { Dmesg, maskOf } from './views/dmesg.js'
 import { reasonFor } from './views/failure-reason.js'
 
 export class System implements Environment {
@@ -78,13 +78,13 @@ export class System implements Environment {
   diagnose(error: KernelError, caller: string): void {
     if (!(error instanceof AllocationFailure)) return
     const { machine } = this
-    const { order, gfp } = error.verdict
+    const { order, gfp, nodemask } = error.verdict
     this.dmesg.attribute(error.verdict, caller)
     // Where GFP_NOWAIT implies __GFP_NOWARN, obeying it would hide the failures that users come for.
     const isSilenced = gfp & Gfp.NoWarn & ~machine.kernel.gfp.combinations.GFP_NOWAIT
     if (!isSilenced)
       this.log.add(
-        `${caller}: page allocation failure: order:${order}, mode:${this.modeOf(gfp)}, nodemask=(null)`,
+        `${caller}: page allocation failure: order:${order}, mode:${this.modeOf(gfp)}, nodemask=${maskOf(nodemask)}`,
       )
     error.message = `${error.message.split(';')[0]}: ${reasonFor(machine, error.verdict)}`
   }

@@ -234,3 +234,9 @@ for (const kernel of KERNELS.slice(1)) {
     t.equal(m.errno('vmalloc', 'huge size=2M'), undefined)
   })
 }
+
+t.test('a failure under a bound policy names the policy', async (t) => {
+  const m = start({ kernel: 'linux-6.12-distro', nodes: 2, memory: '256M' })
+  t.equal(m.errno('process', 'p rss=200M policy=bind:1 gfp=GFP_NOWAIT'), 'ENOMEM')
+  t.match(m.read('log'), /, nodemask=1\n.*the policy and the flags bar zones with/)
+})

@@ -178,7 +178,8 @@ function commOf(name: string): string {
   return printable(Array.from(name).slice(0, COMM_LENGTH).join(''))
 }
 
-function maskOf(nodes: readonly number[] | undefined): string {
+/** A node mask as the kernel prints it. */
+export function maskOf(nodes: readonly number[] | undefined): string {
   return nodes === undefined ? '(null)' : formatList(nodes.toSorted((a, b) => a - b))
 }
 

@@ -29,8 +29,8 @@ export function reasonFor(machine: Machine, verdict: Verdict): string {
   const barred = sum(verdict.zones, ({ stop, finding }) =>
     stop === 'barred' ? finding.freePages : 0,
   )
-  const elsewhere =
-    barred > 0 ? `, and the flags bar zones with ${humanSize(barred * pageSize)} free` : ''
+  const bar = verdict.nodemask ? 'the policy and the flags bar' : 'the flags bar'
+  const elsewhere = barred > 0 ? `, and ${bar} zones with ${humanSize(barred * pageSize)} free` : ''
   const cause = `${OBSTACLE_NAMES[main.finding.stop]} stops it in ${nameOf(machine, main.zone)} (${figures(main.finding, pageSize)})`
   return `${cause}${rest.join('')}${elsewhere}; ${waysOut(machine, verdict, main).join(', or ')}`
 }
