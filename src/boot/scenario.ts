@@ -13,7 +13,7 @@ export interface Scenario {
   /** What messages call it. */
   readonly name: string
   /** Each call starts again from the first line. */
-  lines(): Iterable<string>
+  readonly lines: () => Iterable<string>
   /** If it is a journal, this hears the format of the lines that are about to run. */
   readonly onVersion?: (version: string) => void
   /** Hears of the first line of a journal that does not do what it did when it was recorded. */

@@ -3,7 +3,6 @@ import type { Blueprint } from '../boot/blueprint.js'
 import { bootSystem, pcBlueprint, rebootSystem } from '../boot/boot.js'
 import { blueprintOfJournal } from '../boot/journal-format.js'
 import { parseMachineFile } from '../boot/machine-file.js'
-import { withoutUndone } from '../boot/reboots.js'
 import { machineLineOf, runScenario, type Scenario } from '../boot/scenario.js'
 import { planLikeness } from '../capture/plan/plan.js'
 import { KernelError } from '../mm/errors.js'
@@ -11,12 +10,10 @@ import { parseShape, type Shape, type ShapeText } from '../text/shape.js'
 import type { System } from '../tree/system.js'
 import { readCapture } from './capture/read-capture.js'
 import { compressors } from './compressors.js'
-import { Failure, WrongCall } from './failure.js'
+import { WrongCall } from './failure.js'
+import { runRepeatably } from './repeatable.js'
 import { findScenario } from './scenarios.js'
 import { readText } from './text-files.js'
-
-/** A longer scenario is read from its file again at a reboot. */
-const MAX_KEPT_CHARACTERS = 16 * 2 ** 20
 
 export interface MachineOptions extends ShapeText {
   readonly machine?: string
@@ -70,44 +67,19 @@ export function startMachine(
 ): System {
   const system = bootSystem(blueprint, compressors)
   beforeScenario?.(system)
-  const repeatable = scenario && asRepeatable(scenario)
-  if (repeatable) runScenario(system, repeatable)
+  const again = scenario && runRepeatably(system, scenario)
 
   system.reboot = function reboot() {
-    if (repeatable) assertReadable(repeatable)
+    const repeated = again?.()
     system.reboot = undefined
     try {
       rebootSystem(system, blueprint, compressors)
-      if (repeatable) runScenario(system, { name: repeatable.name, lines: repeatable.lines })
+      if (repeated) runScenario(system, repeated)
     } finally {
       system.reboot = reboot
     }
   }
   return system
-}
-
-/** A file that has gone must be found out while the old machine still stands. */
-function assertReadable(scenario: Scenario): void {
-  try {
-    for (const line of scenario.lines()) void line
-  } catch (error) {
-    if (!(error instanceof Failure)) throw error
-    throw new KernelError('EIO', `${error.message}; a reboot replays that file, so put it back`)
-  }
-}
-
-/** A scenario's file may be edited while the machine runs, so it is kept. A journal only grows. */
-function asRepeatable(scenario: Scenario): Scenario {
-  const isJournal = machineLineOf(scenario).version !== undefined
-  if (isJournal) return { ...scenario, lines: withoutUndone(() => scenario.lines()) }
-  const lines: string[] = []
-  let length = 0
-  for (const line of scenario.lines()) {
-    length += line.length + 1
-    if (length > MAX_KEPT_CHARACTERS) return scenario
-    lines.push(line)
-  }
-  return { ...scenario, lines: () => lines }
 }
 
 function assertCompatible({ machine, from }: MachineOptions, given: Shape): void {

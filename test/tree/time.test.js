@@ -1,5 +1,5 @@
 // Lines that repeat, and starting over.
-import { copyFileSync, rmSync, writeFileSync } from 'node:fs'
+import { copyFileSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { setTimeout } from 'node:timers/promises'
 import t from 'tap'
 import { startClock } from '../../dist/host/clock.js'
@@ -91,6 +91,12 @@ t.test('a journal goes back to where its mount began', async (t) => {
   second.run('tick 2')
   const third = await mount(second)
   t.same([names(third), snapshot(third)], [['kept', 'p'], snapshot(second)])
+
+  const stored = readFileSync(third.path, 'utf8')
+  writeFileSync(third.path, stored.replace('kmalloc kept', 'kmaloc  kept'))
+  t.equal(third.errno('reboot', '1'), 'EIO')
+  t.match(third.read('log'), /^reboot: .*journal3 has changed since the machine booted; /m)
+  t.same(names(third), ['kept', 'p'], 'the machine still stands')
 
   rmSync(third.path)
   t.equal(third.errno('reboot', '1'), 'EIO')
