@@ -59,7 +59,7 @@ class CapturedObjects implements Shrinker {
     this.inRuns = sum(runs, (pfn) => this.runAt(pfn).activeObjects)
     groups.extend(name, 'kmem_cache_alloc', (group) => {
       const sizes = new Int32Array(objects.length).fill(cache.spec.sizeBytes)
-      group.addMany(this.typeOfObjects(), objects, sizes)
+      group.addMany(this.typeOfObjects(), objects, sizes, objects.length)
       const itemType = this.typeOfRuns()
       for (const pfn of runs) group.add(itemType, pfn, cache.spec.sizeBytes)
     })

@@ -63,7 +63,6 @@ export function allocateItems(env: Environment, name: string, terms: Terms, batc
     if (!batch.splitsNothing)
       machine.pages.memMap.assertRoomFor((likely * batch.itemBytes) / pageSize)
 
-    group.reserve(likely)
     const random = new Xorshift(terms.seed)
     const before = group.version
     // A tracer must see each step, and a size must fit in an item.
@@ -117,7 +116,7 @@ function fillAtOnce(group: Group, batch: Batch, count: number, random: Xorshift)
       taken++
     }
   } finally {
-    group.addMany(batch.itemType, strideRefs.subarray(0, taken), strideSizes.subarray(0, taken))
+    group.addMany(batch.itemType, strideRefs, strideSizes, taken)
   }
 }
 
