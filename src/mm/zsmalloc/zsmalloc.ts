@@ -94,6 +94,11 @@ export class Zsmalloc {
     return this.classes.find(this.slab.pages.memMap.mapping(pfn))
   }
 
+  /** Whether one of zsmalloc's pages is the first of its zspage (`is_first_page`). */
+  isFirstPage(pfn: Pfn): boolean {
+    return this.userOf(pfn)?.sizeClass.firstPfn(this.slab.pages.memMap.index(pfn)) === pfn
+  }
+
   /** Whether memory compaction may move one of zsmalloc's pages (`__PageMovable`). */
   isMovable(pfn: Pfn): boolean {
     return this.userOf(pfn) !== undefined

@@ -90,6 +90,7 @@ function flagsOf(machine: Machine, pfn: Pfn, head: Pfn): number {
     bit(Bit.Slab, owner === Owner.Slab) +
     bit(Bit.Huge, owner === Owner.Hugetlb) +
     bit(Bit.PageTable, owner === Owner.UserPageTable) +
+    bit(Bit.Private, owner === Owner.Zsmalloc && machine.zsmalloc.isFirstPage(pfn)) +
     (isUserPage(owner) ? userFlagsOf(machine, head) + bit(Bit.Thp, isCompound) : 0)
   )
 }
