@@ -1,10 +1,11 @@
 #!/usr/bin/env node
-// Prints a random case for linux-6.12-distro: pages, processes, files, huge pages, CMA, compaction
-// and the reclaim of files. usage: random-distro-case.js SEED
+// Prints a random case for linux-6.12-distro: pages, processes, files, slabs, zsmalloc, huge pages,
+// CMA, compaction and the reclaim of files. usage: random-distro-case.js SEED
 //
 // The real kernel lives on node 0, so a case allocates from nodes 1 and 2 and looks only there. It
-// cannot kill the probe's processes, so a case keeps what cannot be reclaimed within a budget. No
-// file is read twice: once there are active pages, the real kernel's reclaim depends on timing.
+// cannot kill the probe's processes, so a case keeps what cannot be reclaimed within a budget. A
+// case that touches pages again keeps its files within the budget too, so that nothing is reclaimed:
+// once there are active pages, the real kernel's reclaim depends on timing.
 import { choicesFrom, ctl } from './random-choices.js'
 
 const { seed, between, pick, chance, upTo, cpu, drawn } = choicesFrom(
@@ -96,6 +97,69 @@ function files() {
   ]
 }
 
+/** The lines, if the nodes have room for so much under that name with plenty to spare. */
+function ifRoom(nodes, name, kib, ...lines) {
+  if (nodes.some((node) => roomOn(node) < kib + (40 << 10))) return []
+  for (const node of nodes) hold(node, name, kib)
+  return lines
+}
+
+function keptFiles() {
+  const [node, kib] = [anyNode(), pick([16, 64, 300, 2000])]
+  const [name, count] = [
+    `g${node}${between(0, 1)}`,
+    between(1, Math.min(300, Math.ceil(20000 / kib))),
+  ]
+  return ifRoom(
+    [node],
+    name,
+    kib * count,
+    ctl('page_cache', name, `size=${kib}K count=${count} policy=bind:${node}`),
+  )
+}
+
+function spreadFile() {
+  const kib = between(100, 9000)
+  const policy = pick(['interleave:1-2', 'prefer:1', 'prefer:2', 'bind:1-2'])
+  return ifRoom(
+    [1, 2],
+    'gs',
+    kib,
+    ctl('page_cache', 'gs', `size=${kib}K policy=${policy}`),
+    'numastat',
+  )
+}
+
+function touch() {
+  const names = [...held[1].keys(), ...held[2].keys(), 'g10'].filter((name) => /^[ug]/.test(name))
+  return [ctl('touch', pick(names), `percent=${pick([100, 50, 10])}`, drawn())]
+}
+
+function objects() {
+  const [node, count] = [anyNode(), upTo(3000)]
+  const terms = `size=64-2048 count=${count} node=${node} gfp=GFP_NOWAIT|__GFP_THISNODE|__GFP_RECLAIMABLE`
+  return ifRoom([node], `k${node}`, 2 * count, ctl('kmalloc', `k${node}`, terms, drawn(), cpu()))
+}
+
+function compressed() {
+  const count = upTo(4000)
+  const terms = `pool=z size=100-3000 count=${count} cpu=1 gfp=GFP_NOWAIT|__GFP_MOVABLE`
+  return ifRoom([1], 'z', 3 * count, ctl('zs_malloc', 'z', terms, drawn()))
+}
+
+/** Takes all that a node has, and gives it back in two halves. */
+function exhaust() {
+  const gfp = `${pick(['GFP_NOWAIT', 'GFP_ATOMIC'])}|__GFP_THISNODE${mobility()}`
+  const terms = `order=${pick([0, 1, 2, 3, 4, 9])} count=max node=${anyNode()} gfp=${gfp}`
+  return [
+    ctl('alloc_pages', 'all', terms, cpu()),
+    'some all',
+    ctl('free', 'all percent=50', drawn(), cpu()),
+    'buddyinfo',
+    ctl('free', 'all', cpu()),
+  ]
+}
+
 function free() {
   const names = [...held[1].keys(), ...held[2].keys(), `f${anyNode()}${between(0, 2)}`]
   const name = pick(names.filter((each) => !/^(pool|area)/.test(each)))
@@ -136,6 +200,28 @@ const setting = () => [
   ]),
 ]
 
+const knob = () => [
+  pick([
+    `put /proc/sys/vm/watermark_scale_factor ${between(1, 300)}`,
+    `put /proc/sys/vm/watermark_boost_factor ${pick([0, 3000, 15000])}`,
+    `put /proc/sys/vm/percpu_pagelist_high_fraction ${pick([0, 8, 50, 400])}`,
+    'put /proc/sys/vm/drop_caches 1',
+  ]),
+]
+
+const USUAL = [
+  processes,
+  processes,
+  keptFiles,
+  free,
+  free,
+  free,
+  pages,
+  compact,
+  waitingPages,
+  area,
+]
+
 /** Each seed leans one way, so that memory gets tight in that way. */
 const LEANINGS = [
   [pages, pages, pages, free, free, free, spreadProcess, processes, pool, setting],
@@ -155,7 +241,16 @@ const LEANINGS = [
   [processes, processes, processes, free, free, waitingPages, waitingPages, pool, compact, pages],
   [processes, processes, files, files, files, free, free, waitingPages, pool, setting],
   [processes, processes, files, free, free, area, area, area, pages, pool, compact, waitingPages],
+  [...USUAL, touch, touch, touch, touch],
+  [...USUAL, objects, objects, objects, spreadFile],
+  [...USUAL, compressed, compressed, compressed, pool],
+  [...USUAL, knob, knob, knob, spreadFile],
+  [...USUAL, exhaust, exhaust, knob, setting],
 ]
+const leaning = LEANINGS[seed % LEANINGS.length]
+
+/** Some flags of a slab's pages are by-products of how the kernel stores its lists. */
+const flags = leaning.includes(objects) || leaning.includes(compressed) ? '' : ' flags 1; flags 2;'
 
 const lines = [
   `# Random operations on nodes 1 and 2, seed ${seed}.`,
@@ -164,10 +259,12 @@ const lines = [
   'some() { if [ -e "$CTL/allocations/$1" ]; then items "$1" 1; fi; }',
   "counters() { echo $(vmstat 'pgmigrate_success|pgmigrate_fail|compact_stall|compact_success|compact_fail'); buddyinfo; }",
   'flags() { dd if="$KMEMFS/proc/kpageflags" bs=65536 skip=$((136 + 8 * $1)) count=7 2>/dev/null | md5sum; }',
-  'state() { buddyinfo; pagetypeinfo | digest 0; zoneinfo | digest 0; flags 1; flags 2; }',
+  'nodes() { cat "$KMEMFS$NODES"/node[12]/meminfo; grep -h "^Node [12]" "$KMEMFS"/sys/kernel/debug/extfrag/*; }',
+  `state() { buddyinfo; pagetypeinfo | digest 0; zoneinfo | digest 0; nodes | digest 0; numastat;${flags} }`,
+  ...(leaning.includes(compressed) ? [ctl('zs_create_pool', 'z')] : []),
 ]
 for (let step = 1; step <= STEPS; step++) {
-  lines.push(...pick(LEANINGS[seed % LEANINGS.length])())
+  lines.push(...pick(leaning)())
   if (step % 14 === 0) lines.push('state')
 }
 console.log(lines.join('\n'))
