@@ -15,6 +15,7 @@ export class Format1Replay {
   constructor(private readonly system: System) {
     const { machine } = system
     machine.pages.context.keepsSlabsLocal = true
+    machine.pageCache.dropOrder = 'oldest-first'
     const compacts = machine.kernel.config.has('COMPACTION')
     machine.useReclaim(
       (parts) => new ZoneReclaim(parts, compacts ? new PlainCompactor(parts) : undefined),
@@ -24,6 +25,7 @@ export class Format1Replay {
   end(): void {
     const { machine } = this.system
     machine.pages.context.keepsSlabsLocal = false
+    machine.pageCache.dropOrder = 'newest-first'
     machine.useReclaim(machine.kernel.reclaim)
   }
 

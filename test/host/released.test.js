@@ -41,6 +41,13 @@ t.test('lines after the marker have the new syntax, and a difference is told onc
   t.same(sizes(), ['size=2048'])
   t.match(opening('-/proc/sys/vm/lowmem_reserve_ratio 7 x'), { status: 0, err: /^$/ })
   t.match(text(`${own}/tree/proc/sys/vm/lowmem_reserve_ratio`), /^256\t/, 'it stays refused')
+  opening(
+    'page_cache a size=8K',
+    'page_cache b size=8K',
+    '/proc/sys/vm/drop_caches 1',
+    'alloc_pages k gfp=GFP_HIGHUSER_MOVABLE',
+  )
+  t.match(text(`${own}/tree${CTL}/allocations/k`), 'pfn=15875 ', 'the frame that 0.1.0 gave')
   t.match(opening('free gone', '-kmalloc k size=8', 'kmalloc k size=16'), {
     status: 0,
     err: /^kmemfs: warning: .*:2: "free gone": replay differs.* now fails .*\n$/,

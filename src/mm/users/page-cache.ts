@@ -41,6 +41,8 @@ export class PageCache {
   /** The pages of all files, in memory or not, and those of shared memory among them. */
   totalPages = 0
   sharedPages = 0
+  /** The order in which `drop_caches` visits files. Only a journal of format 1 has the other one. */
+  dropOrder: 'newest-first' | 'oldest-first' = 'newest-first'
   /** What the shrinker may free, oldest first. An inode must have lost its dentry and pages. */
   private readonly unusedDentries = new Queue<CachedFile>()
   private readonly unusedInodes = new Queue<CachedFile>()
@@ -157,9 +159,11 @@ export class PageCache {
     if (file.mappers > 0) memory.zoneOf(pfn).mappedPages += step << memMap.order(pfn)
   }
 
-  /** Evicts every page that no process maps and that can be read again. */
+  /** Evicts every page that no process maps and that can be read again, one file after another. */
   dropPages(): void {
-    for (const file of this.files.values()) {
+    const files = [...this.files.values()]
+    if (this.dropOrder === 'newest-first') files.reverse()
+    for (const file of files) {
       if (file.mappers === 0 && file.spec.owner !== Owner.Shmem) this.evictAll(file)
     }
   }
