@@ -96,7 +96,13 @@ export class Machine implements ReclaimParts {
     const objects = new KernelObjects(this.slab, kernel.objects)
     this.swap = new Swap(geometry.pageSize, events)
     this.lru = new Lru(pages)
-    const userPages = (this.userPages = new UserPages(pages, this.lru, this.swap, events))
+    const userPages = (this.userPages = new UserPages(
+      pages,
+      this.lru,
+      this.swap,
+      events,
+      kernel.userPageFlags,
+    ))
     const cache = (this.pageCache = new PageCache(userPages, objects))
     this.thp = new TransparentHugePages(this.memory)
     this.processes = new Processes(userPages, objects, cache, this.thp, architecture.process)

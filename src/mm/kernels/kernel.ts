@@ -8,6 +8,7 @@ import type { PagePolicy } from '../page/zoned-memory.js'
 import type { Reclaim, ReclaimParts } from '../reclaim/reclaim.js'
 import type { SlabPolicy } from '../slab/slab-allocator.js'
 import type { ObjectSpecs } from '../users/kernel-objects.js'
+import type { UserPageFlags } from '../users/user-pages.js'
 import type { ZsmallocPolicy } from '../zsmalloc/zsmalloc.js'
 import type { Architecture } from './architectures.js'
 
@@ -55,5 +56,7 @@ export interface Kernel {
   readonly slab: SlabPolicy
   readonly zsmalloc: ZsmallocPolicy
   readonly objects: ObjectSpecs
+  /** They show in traces and reports, and do not change where a page comes from. */
+  readonly userPageFlags?: UserPageFlags
   reclaim(parts: ReclaimParts): Reclaim
 }

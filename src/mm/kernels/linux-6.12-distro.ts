@@ -1,6 +1,7 @@
 /** Linux 6.12 with Debian 13's memory options and CMA: on x86-64, or on arm64 with larger pages. */
 import { PageGeometry } from '../memory/geometry.js'
 import { KIB, MIB } from '../memory/units.js'
+import { Gfp } from '../page/gfp.js'
 import { arm64, x86_64 } from './architectures.js'
 import type { ConfigOption, Kernel } from './kernel.js'
 import { DISTRO_OBJECTS } from './linux-6.12-slab.js'
@@ -24,7 +25,14 @@ const OPTIONS: readonly ConfigOption[] = [
   'ZSWAP',
 ]
 
-const common = { name: 'linux-6.12-distro', objects: DISTRO_OBJECTS } as const
+const common = {
+  name: 'linux-6.12-distro',
+  objects: DISTRO_OBJECTS,
+  userPageFlags: {
+    anonymous: Gfp.HardWall | Gfp.Compound | Gfp.Zero,
+    file: Gfp.HardWall | Gfp.Compound,
+  },
+} as const
 
 /** A page block is a huge page. Memory can be plugged in by pieces of 2 MiB. */
 export const linux612Distro = buildLinux612({

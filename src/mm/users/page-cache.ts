@@ -110,7 +110,7 @@ export class PageCache {
     }
     const head = owner === Owner.Buffers ? this.objects.allocate('bufferHead', gfp) : NONE
     if (head === NONE && owner === Owner.Buffers) return false
-    const pageGfp = placeOf(file.spec) | (gfp & BEHAVIOUR_FLAGS)
+    const pageGfp = placeOf(file.spec) | (gfp & BEHAVIOUR_FLAGS) | userPages.flags.file
     const pfn = allocateByPolicy(pages, policy, pageGfp, 0, owner, this.turn)
     if (policy?.mode === 'interleave') this.turn++
     if (pfn === NONE) {

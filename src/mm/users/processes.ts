@@ -112,9 +112,10 @@ export class Processes {
       return true
     }
     const where = process.spec.gfp & (Gfp.Dma | Gfp.Dma32) || Gfp.HighMem
+    const smallGfp = (gfp & BEHAVIOUR_FLAGS) | where | Gfp.Movable | userPages.flags.anonymous
     let pfn = where === Gfp.HighMem ? this.tryHugePage(process, index, gfp) : NONE
     if (pfn !== NONE) index &= -(1 << process.table.leafOrder)
-    else pfn = this.allocatePage(process, index, (gfp & BEHAVIOUR_FLAGS) | where | Gfp.Movable, 0)
+    else pfn = this.allocatePage(process, index, smallGfp, 0)
     if (pfn === NONE) return false
     userPages.bringIn(process, index, pfn, true)
     userPages.events.pgfault++

@@ -11,6 +11,12 @@ import { isSwapped, type Mapping, swapped } from './mapping.js'
 import { fillWithData } from './page-data.js'
 import type { Swap } from './swap.js'
 
+/** The flags that a kernel adds to the caller's own when it asks for such a page. */
+export interface UserPageFlags {
+  readonly anonymous: number
+  readonly file: number
+}
+
 export class UserPages {
   /** How many pages of processes and files a capture brought. */
   capturedPages = 0
@@ -22,6 +28,7 @@ export class UserPages {
     readonly lru: Lru,
     readonly swap: Swap,
     readonly events: VmEvents,
+    readonly flags: UserPageFlags = { anonymous: 0, file: 0 },
   ) {
     this.written = new Uint8Array(pages.geometry.pageSize)
   }
