@@ -93,7 +93,8 @@ function newValues(length: number): Int32Array<ArrayBuffer> {
 function rangesOf(values: Int32Array, length: number): number[] | undefined {
   let fields = 0
   for (let first = 0, end = 0; first < length; first = end) {
-    if (fields >= Range.Fields * (FEW_RANGES + first / LEAST_MEAN_LENGTH)) return undefined
+    if ((fields - FEW_RANGES * Range.Fields) * LEAST_MEAN_LENGTH >= first * Range.Fields)
+      return undefined
     end = first + 1
     const step = end < length ? (values[end] - values[first]) | 0 : 0
     while (end < length && ((values[end] - values[end - 1]) | 0) === step) end++

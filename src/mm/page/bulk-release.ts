@@ -55,9 +55,9 @@ export class BulkRelease {
       if (!isFreeBlock(words, buddyAt, order, zoneId)) return this.hold(pfn, at, order, type)
       if (words[buddyAt + Link.Next] === UNLISTED) words[buddyAt + Word.State] = 0
       else this.buddy.unlink(pfn + toBuddy, order)
-      const toParent = -(pfn & (1 << order))
-      pfn += toParent
-      at += toParent << 2
+      const fromParent = pfn & (1 << order)
+      pfn -= fromParent
+      at -= fromParent << 2
     }
     this.buddy.release(pfn, handOverOrder, type)
   }
