@@ -166,14 +166,21 @@ t.test('a double free fails where it is made', async (t) => {
   t.same(m.machine.check(), [])
 })
 
-t.test('freeing the oldest item moves none of the others', async (t) => {
+t.test('freeing the oldest item looks at its own stretch alone', async (t) => {
   const m = start({ memory: '64M' })
-  m.run('alloc_pages p count=1000')
+  m.run('alloc_pages p count=5000')
   const pfns = m.items('p').map(({ pfn }) => pfn)
-  const { refs } = m.system.groups.get('p')
-  const stored = refs.slice()
+  const { stretches } = m.system.groups.get('p')
+  const reads = stretches.map((stretch) => t.capture(stretch, 'read', stretch.read))
   for (let i = 0; i < 400; i++) m.put('free', 'p count=1')
-  t.same([refs, m.items('p').map(({ pfn }) => pfn)], [stored, pfns.slice(400)])
+  t.same(
+    reads.map((results) => results().length),
+    [400, 0, 0, 0, 0],
+  )
+  t.same(
+    m.items('p').map(({ pfn }) => pfn),
+    pfns.slice(400),
+  )
 })
 
 t.test("linux-6.12: a per-CPU list's high mark decays with time", async (t) => {
