@@ -166,6 +166,20 @@ t.test('a double free fails where it is made', async (t) => {
   t.same(m.machine.check(), [])
 })
 
+t.test('refills that bypass a list keep to its limit, and to the turns of CMA', async (t) => {
+  const outcome = (isTraced) => {
+    const m = start({ kernel: 'linux-6.12-distro', memory: '512M', cma: '256M', cpus: 1 })
+    m.put('/sys/kernel/tracing/events/kmem/kfree/enable', isTraced ? '1' : '0')
+    m.run('alloc_pages old count=30000', 'free old count=20000', 'drain_all_pages 1')
+    m.run('alloc_pages few count=40')
+    const { high, doublings, burstPages } = m.zone('DMA32').pagesets[0].limit
+    m.run('free old', 'alloc_pages m count=40000 gfp=GFP_HIGHUSER_MOVABLE')
+    const files = ['/proc/zoneinfo', 'allocations/few', 'allocations/m'].map(m.read)
+    return [high, doublings, burstPages, ...files].join()
+  }
+  t.ok(outcome(false) === outcome(true))
+})
+
 t.test('freeing the oldest item looks at its own stretch alone', async (t) => {
   const m = start({ memory: '64M' })
   m.run('alloc_pages p count=5000')

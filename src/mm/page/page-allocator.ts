@@ -89,14 +89,25 @@ export class PageAllocator {
   }
 
   /**
-   * A shortcut for `allocate` on single pages, while the first zone has plenty and this CPU's list
-   * has some. Puts them in `pfns` from `first` on, and returns how many there are.
+   * A shortcut for `allocate` on single pages, while the first zone has plenty. Puts them in `pfns`
+   * from `first` on, and returns how many there are.
    */
-  allocateListed(gfp: number, owner: Owner, pfns: Int32Array, first: number, most: number): number {
+  allocateSingles(
+    gfp: number,
+    owner: Owner,
+    pfns: Int32Array,
+    first: number,
+    most: number,
+  ): number {
     const request = this.requestFor(gfp, 0)
     const zone = request.zones[0]
     if (gfp & (Gfp.Zero | Gfp.Compound) || !zone || !hasPlenty(zone, request)) return 0
-    const count = zone.pagesets[this.context.cpu].takeListed?.(request.type, pfns, first, most) ?? 0
+    const terms = {
+      type: request.type,
+      allocFlags: request.fastFlags,
+      sparePages: sparePages(zone, request),
+    }
+    const count = zone.pagesets[this.context.cpu].takeSingles?.(terms, pfns, first, most) ?? 0
     for (let i = first; i < first + count; i++) this.memMap.describe(pfns[i], owner, 0, zone.id, 0)
     zone.heldPages[owner] += count
     zone.pagesEverAllocated += count
@@ -315,9 +326,14 @@ export class PageAllocator {
 }
 
 /** A single page from a zone that is above every watermark needs no closer look. */
-function hasPlenty(zone: Zone, { order, highest }: Request): boolean {
+function hasPlenty(zone: Zone, request: Request): boolean {
+  return request.order === 0 && sparePages(zone, request) > 0
+}
+
+/** The free pages above every watermark and reserve. */
+function sparePages(zone: Zone, { highest }: Request): number {
   const setAside = zone.highAtomicPages + zone.cmaPages + zone.lowmemReserve[highest]
-  return order === 0 && zone.buddy.freePages > zone.highPages + zone.boostPages + setAside
+  return zone.buddy.freePages - zone.highPages - zone.boostPages - setAside
 }
 
 function mayUseHighAtomic(allocFlags: number): boolean {

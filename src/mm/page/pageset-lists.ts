@@ -89,17 +89,28 @@ export abstract class PagesetLists {
     return this.zone.blocks.typeOf(pfn)
   }
 
+  /** Taking one by one uses a free block up in order, unless the CMA area gets its turns. */
+  protected mayTakeRuns(allocFlags: number): boolean {
+    const { buddy, trace } = this.zone
+    const mayUseCma = allocFlags & AllocFlags.Cma && buddy.freePagesOfType(MigrateType.Cma) > 0
+    return !buddy.handsOutUpper && !mayUseCma && !trace.isAnyOn
+  }
+
+  /** Puts `count` single pages in `pfns`, by whole runs. The type's free lists must have them. */
+  protected takeFromBuddy(type: MigrateType, pfns: Int32Array, first: number, count: number): void {
+    const { buddy } = this.zone
+    for (let taken = 0; taken < count;) {
+      const pfn = buddy.smallest(0, type)
+      const length = Math.min(count - taken, 1 << this.memMap.order(pfn))
+      buddy.takeRun(pfn, 0, length)
+      for (let i = 0; i < length; i++) pfns[first + taken++] = pfn + i
+    }
+  }
+
   private putLast(list: PageQueue, pfn: Pfn, order: number, type: MigrateType): void {
     this.memMap.describe(pfn, Owner.PerCpu, order, this.zone.id, type)
     list.addLast(pfn)
     this.pages += 1 << order
-  }
-
-  /** Taking one by one uses a free block up in order, unless the CMA area gets its turns. */
-  private mayTakeRuns(allocFlags: number): boolean {
-    const { buddy, trace } = this.zone
-    const mayUseCma = allocFlags & AllocFlags.Cma && buddy.freePagesOfType(MigrateType.Cma) > 0
-    return !buddy.handsOutUpper && !mayUseCma && !trace.isAnyOn
   }
 
   /** A shortcut: cuts up free blocks of the right type, each in one step. Returns how many it took. */

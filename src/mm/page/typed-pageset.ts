@@ -8,7 +8,7 @@ import { AllocFlags } from './alloc-flags.js'
 import type { MigrateFallback } from './migrate-fallback.js'
 import { MAX_BATCHES, type PagesetLimit } from './pageset-limit.js'
 import { PagesetLists } from './pageset-lists.js'
-import type { Pageset, PagesetFigures } from './pageset.js'
+import type { Pageset, PagesetFigures, RunTerms } from './pageset.js'
 import type { Tunables } from './tunables.js'
 import type { Zone } from './zone.js'
 
@@ -59,13 +59,20 @@ export class TypedPageset extends PagesetLists implements Pageset {
     return this.takeFirst(list, order)
   }
 
-  takeListed(type: MigrateType, pfns: Int32Array, first: number, most: number): number {
+  takeSingles(terms: RunTerms, pfns: Int32Array, first: number, most: number): number {
+    const { type, allocFlags } = terms
     const list = this.lists[listOf(0, type)]
-    const count = Math.min(most, list.length)
-    for (let i = 0; i < count; i++) pfns[first + i] = list.takeFirst()
-    this.limit.noteTakes(count)
-    this.pages -= count
-    return count
+    const listed = Math.min(most, list.length)
+    for (let i = 0; i < listed; i++) pfns[first + i] = list.takeFirst()
+    this.limit.noteTakes(listed)
+    this.pages -= listed
+
+    // A list hands its refills out in the order in which they came, so those can bypass it.
+    const fetched = this.mayTakeRuns(allocFlags) ? this.planRefills(terms, most - listed) : 0
+    const passed = Math.min(fetched, most - listed)
+    this.takeFromBuddy(type, pfns, first + listed, passed)
+    if (fetched > passed) this.refill(list, fetched - passed, 0, type, allocFlags)
+    return listed + passed
   }
 
   holds(order: number, type: MigrateType): boolean {
@@ -99,6 +106,22 @@ export class TypedPageset extends PagesetLists implements Pageset {
 
   protected override typeOnRelease(pfn: Pfn): MigrateType {
     return this.rules.remembersType ? this.memMap.list(pfn) : this.zone.blocks.typeOf(pfn)
+  }
+
+  /**
+   * Tells the limit of `wanted` takes from an empty list, and returns the pages that their refills
+   * fetch. It stops before a refill that might find the zone short.
+   */
+  private planRefills({ type, sparePages }: RunTerms, wanted: number): number {
+    const plenty = Math.min(sparePages, this.zone.buddy.freePagesOfType(type))
+    let fetched = 0
+    while (fetched < wanted && fetched + MAX_BATCHES * this.batch < plenty) {
+      this.limit.noteTakes(1)
+      const pages = this.limit.refillPages(0, this.pages)
+      this.limit.noteTakes(Math.min(pages, wanted - fetched) - 1)
+      fetched += pages
+    }
+    return fetched
   }
 
   /** Frees `pages` or just over, from `list` and then from those after it (`free_pcppages_bulk`). */

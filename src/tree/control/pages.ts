@@ -21,7 +21,7 @@ export const alloc_pages = control({
       splitsNothing: order >= geometry.sectionOrder,
       allocate: () => pages.allocate(gfp, order, Owner.Raw),
       allocateMany: (pfns, _sizes, first, count) =>
-        order === 0 ? pages.allocateListed(gfp, Owner.Raw, pfns, first, count) : 0,
+        order === 0 ? pages.allocateSingles(gfp, Owner.Raw, pfns, first, count) : 0,
     })
   },
 })
