@@ -58,10 +58,9 @@ const within = (work, value, most, unit) => [
   value <= most,
 ]
 
-const runTrue = (...options) =>
-  typical(9, () =>
-    milliseconds(() => call(process.execPath, [MAIN, 'run', ...options, '--', 'true'])),
-  )
+const startTime = (...options) =>
+  milliseconds(() => call(process.execPath, [MAIN, 'run', ...options, '--', 'true']))
+const runTrue = (...options) => typical(9, () => startTime(...options))
 
 async function inScratch(work) {
   const folder = mkdtempSync(join(tmpdir(), 'kmemfs-bench-'))
@@ -81,6 +80,14 @@ const SCRIPTS = {
 /** How many times as fast as QEMU each transport should be. */
 const TARGETS = { direct: 10, native: 6 }
 
+/** The median of each measure. They take turns, as a shared machine's speed drifts by the minute. */
+async function inRounds(rounds, measures) {
+  const times = measures.map(() => [])
+  for (let round = 0; round < rounds; round++)
+    for (const [i, measure] of measures.entries()) times[i].push(await measure())
+  return times.map(median)
+}
+
 export async function* workloads() {
   for (const [kernel, scripts] of Object.entries(SCRIPTS)) {
     const hasPeer = existsSync(join(tmpdir(), 'reference-kernel', kernel))
@@ -90,27 +97,26 @@ export async function* workloads() {
         : absent(work, ms(ours), `scripts/reference-kernel/build ${kernel}`)
     const record = (script) =>
       hasPeer &&
-      typical(3, () =>
-        milliseconds(() => call(pathOf('scripts/reference-kernel/record'), [kernel, script])),
-      )
-    const bootTime = await inScratch((folder) => {
-      writeFileSync(`${folder}/empty.sh`, '')
-      return record(`${folder}/empty.sh`)
-    })
-    yield row(`run -- true, ${kernel}`, await runTrue('--kernel', kernel), bootTime, 6)
+      milliseconds(() => call(pathOf('scripts/reference-kernel/record'), [kernel, script]))
+    const bootTime = () =>
+      inScratch((folder) => {
+        writeFileSync(`${folder}/empty.sh`, '')
+        return record(`${folder}/empty.sh`)
+      })
+    const startUp = await inRounds(9, [() => startTime('--kernel', kernel), bootTime])
+    yield row(`run -- true, ${kernel}`, ...startUp, 6)
 
     const machine = ['--machine', pathOf(`test/conformance/${kernel}/machine.json`)]
     for (const name of scripts) {
       const script = pathOf(`scripts/bench/${name}.sh`)
-      const theirs = (await record(script)) - bootTime
-      for (const [transport, least] of Object.entries(TARGETS)) {
-        const ours = await typical(5, () =>
-          withMount([...machine, '--fuse', transport], (KMEMFS) =>
-            milliseconds(() => call('sh', [script], { KMEMFS })),
-          ),
+      const through = (transport) => () =>
+        withMount([...machine, '--fuse', transport], (KMEMFS) =>
+          milliseconds(() => call('sh', [script], { KMEMFS })),
         )
-        yield row(`${name}.sh, ${kernel}, ${transport}`, ours, theirs, least)
-      }
+      const peer = async () => record(script) - (await bootTime())
+      const [theirs, ...ours] = await inRounds(5, [peer, ...Object.keys(TARGETS).map(through)])
+      for (const [i, [transport, least]] of Object.entries(TARGETS).entries())
+        yield row(`${name}.sh, ${kernel}, ${transport}`, ours[i], theirs, least)
     }
   }
 }
