@@ -2,7 +2,6 @@
  * Writes `proc` and `sys` as plain files. A list of what was written, with checksums, lets a later
  * export replace those files and no others.
  */
-import { createHash } from 'node:crypto'
 import {
   lstatSync,
   mkdirSync,
@@ -20,6 +19,7 @@ import { MIB } from '../mm/memory/units.js'
 import { humanSize } from '../text/format.js'
 import type { FileSystem } from '../vfs/file-system.js'
 import { attempt, Failure } from './failure.js'
+import { newSha256 } from './sha256.js'
 
 const MANIFEST = '.kmemfs-export'
 const MANIFEST_HEADER = '# Written by kmemfs export, which replaces only the files listed here.'
@@ -154,7 +154,7 @@ function statsOf(path: string): Stats | undefined {
 }
 
 function checksum(bytes: Uint8Array | string): string {
-  return createHash('sha256').update(bytes).digest('hex').slice(0, 32)
+  return newSha256().update(bytes).digest('hex').slice(0, 32)
 }
 
 function inTheWay(root: string, path: string): Failure {

@@ -4,7 +4,7 @@
  */
 import { connect, createServer, type Socket } from 'node:net'
 import { codeOf } from './failure.js'
-import { requirePackage } from './package.js'
+import { newSha256 } from './sha256.js'
 
 /** `unavailable` means that this kind of lock does not work here. */
 export type Outcome = 'held' | 'taken' | 'unavailable'
@@ -14,8 +14,7 @@ const ADDRESS_BYTES = 108
 
 /** Node 20 pads a shorter address with zeroes and Node 22 does not, which would make two names. */
 function addressOf(name: string): string {
-  const { createHash }: typeof import('node:crypto') = requirePackage('node:crypto')
-  return `\0kmemfs-${createHash('sha256').update(name).digest('hex')}`.padEnd(ADDRESS_BYTES, '\0')
+  return `\0kmemfs-${newSha256().update(name).digest('hex')}`.padEnd(ADDRESS_BYTES, '\0')
 }
 
 /** Before 20.8, Node cuts an abstract name short or refuses it. */

@@ -5,7 +5,7 @@ import { machineLineOf, runScenario, type Scenario } from '../boot/scenario.js'
 import { KernelError } from '../mm/errors.js'
 import type { System } from '../tree/system.js'
 import { Failure } from './failure.js'
-import { requirePackage } from './package.js'
+import { newSha256 } from './sha256.js'
 
 /** A longer scenario is read from its file again at a reboot, as a journal always is. */
 const MAX_KEPT_CHARACTERS = 16 * 2 ** 20
@@ -21,7 +21,7 @@ export function runRepeatably(system: System, scenario: Scenario): () => Scenari
   }
 
   const lines = isJournal ? withoutUndone(scenario.lines) : scenario.lines
-  const hash = newHash()
+  const hash = newSha256()
   runScenario(system, { ...scenario, lines: () => hashing(lines(), hash) })
   const digest = hash.digest('hex')
   return () => {
@@ -45,7 +45,7 @@ function linesIfFew(scenario: Scenario): string[] | undefined {
 function assertUnchanged({ name, lines }: Scenario, digest: string): void {
   const refusal = (cause: string): KernelError =>
     new KernelError('EIO', `${cause}; a reboot replays that file, so put it back`)
-  const hash = newHash()
+  const hash = newSha256()
   try {
     for (const line of hashing(lines(), hash)) void line
   } catch (error) {
@@ -59,10 +59,4 @@ function* hashing(lines: Iterable<string>, hash: Hash): Generator<string> {
     if (line !== '') hash.update(`${line}\n`)
     yield line
   }
-}
-
-/** Most starts have no use for the module, and loading it takes time. */
-function newHash(): Hash {
-  const { createHash }: typeof import('node:crypto') = requirePackage('node:crypto')
-  return createHash('sha256')
 }
